@@ -1,0 +1,1 @@
+"""From positions to a safe velocity command: everything behind `Pilot.step`."""

@@ -1,0 +1,26 @@
+"""What one tick of the pilot decides, and why."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+STEPS = 12  # of a plan
+STEP_SECONDS = 0.1
+TICK_SECONDS = 0.02  # between plans
+
+
+@dataclass(frozen=True)
+class Command:
+    """Paths are in the plane and hold STEPS + 1 points, STEP_SECONDS apart, starting now."""
+
+    velocity: np.ndarray  # (3,) m/s in the world frame
+    status: Literal["clear", "escape"]  # escape: the plan failed the clearance check and was replaced
+    clearance: float  # m that the check found between the plan and the nearest worst case; inf if alone
+    path: np.ndarray  # (STEPS + 1, 2) where the drone will go
+    names: tuple[str, ...]  # the people avoided, stale ones included
+    predicted: np.ndarray  # (people, STEPS + 1, 2) where each is expected to go
+    worst: np.ndarray  # (people, STEPS + 1, 2) the worst reply found within λ
+    margin: np.ndarray  # (people, STEPS + 1) m that each may stray from `predicted`
