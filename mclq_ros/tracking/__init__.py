@@ -1,0 +1,1 @@
+"""From SteamVR or pose topics to gated positions in the flight frame. Imports no ROS."""
