@@ -22,7 +22,11 @@ def generated_messages() -> Path:
         raise ModuleNotFoundError("No module named 'rclpy'", name="rclpy")
     ros = next(up for up in Path(rclpy.origin).parents if (up / "share/rclpy/package.xml").is_file())
     digest = hashlib.sha256(f"{ros} {sys.version}".encode())
-    for file in (ros / "share/rclpy/package.xml", share("CMakeLists.txt"), *sorted(share("msg").glob("*.msg"))):
+    for file in (
+        ros / "share/rclpy/package.xml",
+        share("CMakeLists.txt"),
+        *sorted(share("msg").glob("*.msg")),
+    ):
         digest.update(file.name.encode() + file.read_bytes())
     name = f"messages-{digest.hexdigest()[:16]}"
     in_venv = Path(sys.prefix, "var", "mclq", name)

@@ -1,0 +1,152 @@
+"""What every node shares: checked parameters, diagnostics, QoS and a clean exit."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+
+from mclq_core.parameters import ParameterError, Schema, Values
+from mclq_ros import config
+from mclq_ros.nodes.descriptors import descriptor, plain_value, ros_parameter, ros_type
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+# To subscribe to a stream: only the newest message, from a reliable or a best-effort publisher.
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# To publish: suits every subscriber, and a slow one never holds the publisher up.
+RELIABLE = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+
+
+class SchemaNode(Node):
+    """A node whose parameters are `schema`, and whose current values are `settings`.
+
+    The schema checks every value, not rclpy: rclpy would refuse 2 for 2.0, and anything beyond a slider.
+    """
+
+    def __init__(self, name: str, schema: Schema, **options: Any) -> None:
+        self.schema = schema
+        self.finished = False
+        super().__init__(name, **options)
+        self.settings: dict[str, Any] = schema.resolve(self._overrides())
+        for parameter in schema:
+            self.declare_parameter(parameter.name, ros_type(parameter), ignore_override=True)
+        super().set_parameters_atomically([ros_parameter(p, self.settings[p.name]) for p in schema])
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
+        self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # runs on while simulated time is paused
+        self.create_timer(1.0, self._publish_diagnostics, clock=self.steady_clock)
+
+    def apply_settings(self, changes: Values) -> None:
+        """Called with checked values before they enter `settings`. Raise ParameterError to refuse them."""
+
+    def diagnose(self) -> Iterable[DiagnosticStatus]:
+        """Called once a second."""
+        return [self.status(OK, "Running")]
+
+    def request_stop(self) -> None:
+        """Called after each SIGINT, SIGTERM or SIGHUP. The node spins until `finished` is set."""
+        self.finished = True
+
+    def status(
+        self, level: bytes, message: str, values: Mapping[str, object] | None = None, part: str = ""
+    ) -> DiagnosticStatus:
+        return DiagnosticStatus(
+            level=level,
+            name=self.get_name() + (f": {part}" if part else ""),
+            message=message,
+            hardware_id="mclq",
+            values=[
+                KeyValue(key=key, value=f"{value:.4g}" if isinstance(value, float) else str(value))
+                for key, value in (values or {}).items()
+            ],
+        )
+
+    def set_parameters(self, parameter_list: list[rclpy.Parameter]) -> list[SetParametersResult]:
+        return [self.set_parameters_atomically([parameter]) for parameter in parameter_list]
+
+    def set_parameters_atomically(self, parameter_list: list[rclpy.Parameter]) -> SetParametersResult:
+        if all(config.is_ros_own(parameter.name) for parameter in parameter_list):
+            return super().set_parameters_atomically(parameter_list)
+        try:
+            asked = {p.name: self.schema[p.name].check(p.value) for p in parameter_list}
+            changes = {name: value for name, value in asked.items() if value != self.settings[name]}
+            for name in changes:
+                if not self.schema[name].live:
+                    raise ParameterError(
+                        f"'{name}' is read at start-up. Restart {self.get_name()} to change it."
+                    )
+            settings = self.schema.resolve(changes, self.settings)
+            if changes:
+                self.apply_settings(changes)
+        except ParameterError as error:
+            self.get_logger().warning(f"Refused: {error}")
+            return SetParametersResult(successful=False, reason=str(error))
+        self.settings.update(settings)
+        return super().set_parameters_atomically([ros_parameter(self.schema[n], v) for n, v in asked.items()])
+
+    def describe_parameters(self, names: list[str]) -> list[ParameterDescriptor]:
+        return [
+            descriptor(self.schema[name], self.settings[name])
+            if name in self.schema
+            else self.describe_parameter(name)
+            for name in names
+        ]
+
+    def _overrides(self) -> dict[str, Any]:
+        for flag, path in itertools.pairwise(sys.argv):
+            if flag == "--params-file":
+                config.check_file_of_node(path, self.get_name(), self.schema)
+        for name in self._parameter_overrides:
+            if name not in self.schema and not config.is_ros_own(name):
+                config.owners(name, config.schemas())  # under /** it may be another node's; else this raises
+        return {name: plain_value(p) for name, p in self._parameter_overrides.items() if name in self.schema}
+
+    def _publish_diagnostics(self) -> None:
+        message = DiagnosticArray(status=list(self.diagnose()))
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+
+def run_node(factory: Callable[[], SchemaNode]) -> int:
+    """Spins the node until it has finished, then destroys it. Returns the exit status of the process."""
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    for stop in stops:  # until there is a node, which may compile for a minute, nothing needs saving
+        signal.signal(stop, signal.SIG_DFL)
+    # ROS's own handlers would end communication at once, and the bridge has to land first.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = None
+    try:
+        node = factory()
+        received: list[int] = []
+        for stop in stops:
+            signal.signal(stop, lambda number, _frame: received.append(number))
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not node.finished:
+            executor.spin_once(timeout_sec=0.1)
+            if received:
+                received.clear()
+                node.request_stop()
+    except (ValueError, OSError) as error:
+        if node is not None:  # not the user's input but a fault of ours, so keep the traceback
+            raise
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        if node is not None:
+            node.destroy_node()
+        rclpy.try_shutdown()
+    return 0

@@ -1,0 +1,112 @@
+"""Reads ROS parameter YAML as text, so that each parameter's own type decides what a value means.
+
+Plain YAML would read `010` as 8, a serial number as a number, and a repeated key as its last value.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from mclq_core.parameters import Parameter, ParameterError
+from mclq_core.text import read_text
+
+MAX_CHARACTERS = 2**20
+MAX_DEPTH = 6
+SECTION = "ros__parameters"
+_LAYOUT = f"Write the node's name (or /**), under it '{SECTION}:', and under that the parameters."
+_WORDS: dict[str, object] = {
+    **dict.fromkeys(("true", "yes", "on"), True),
+    **dict.fromkeys(("false", "no", "off"), False),
+    **dict.fromkeys((".inf", "+.inf"), math.inf),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One `name: value` of a file."""
+
+    node: str  # without a leading slash; "**" is every node
+    name: str
+    value: yaml.Node
+    where: str  # file and line
+
+
+def read_entries(path: str | os.PathLike[str]) -> list[Entry]:
+    root = _compose(read_text(path), str(path))
+    if not isinstance(root, yaml.MappingNode):
+        raise ParameterError(f"{path} holds no parameters. {_LAYOUT}")
+    entries: dict[tuple[str, str], Entry] = {}
+    for keys, value, where in _leaves(root, (), str(path)):
+        if keys[-1] == SECTION and _is_blank(value):  # every line under it is commented out
+            continue
+        if SECTION not in keys[1:-1]:
+            raise ParameterError(f"{where}: '{keys[-1]}' is not under a node's '{SECTION}'. {_LAYOUT}")
+        split = keys.index(SECTION, 1)
+        entry = Entry(
+            "/".join(key.strip("/") for key in keys[:split]), ".".join(keys[split + 1 :]), value, where
+        )
+        first = entries.setdefault((entry.node, entry.name), entry)
+        if first is not entry:
+            raise ParameterError(f"{where}: '{entry.name}' is already set at {first.where}. Remove one.")
+    return list(entries.values())
+
+
+def value_of(parameter: Parameter, written: yaml.Node | str) -> Any:
+    """The checked value of `parameter`, from a file's entry or from text typed on a command line."""
+    if isinstance(written, str):
+        if isinstance(parameter.default, str):
+            return parameter.check(written)
+        written = _compose(written, f"'{parameter.name}'") or yaml.ScalarNode("", "")
+    is_text = str in (type(parameter.default), parameter.item)
+
+    def item(node: yaml.Node) -> object:
+        if not isinstance(node, yaml.ScalarNode):
+            raise ParameterError(f"'{parameter.name}' cannot hold nested lists or keys.")
+        text = "" if _is_blank(node) else node.value
+        return text if is_text else _WORDS.get(text.lower(), text)
+
+    if isinstance(written, yaml.SequenceNode):
+        return parameter.check([item(node) for node in written.value])
+    return parameter.check(item(written))
+
+
+def _is_blank(node: yaml.Node) -> bool:
+    return node.tag.endswith(":null") or node.value == []
+
+
+def _compose(text: str, source: str) -> yaml.Node | None:
+    if len(text) > MAX_CHARACTERS:
+        raise ParameterError(f"{source} is larger than 1 MiB, the limit for parameters.")
+    try:
+        # Text copied from a web page is indented with no-break spaces.
+        return yaml.compose(text.replace("\xa0", " "), yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        fix = (
+            "Use spaces, not tabs."
+            if "'\\t'" in str(error.problem)
+            else "Check indents, colons and brackets."
+        )
+        problem = ", ".join(filter(None, [error.context, error.problem]))
+        raise ParameterError(f"{source}, line {line}: not valid YAML ({problem}). {fix}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ParameterError(f"{source} is not valid YAML: {str(error).splitlines()[0]}.") from None
+
+
+def _leaves(
+    mapping: yaml.MappingNode, above: tuple[str, ...], path: str
+) -> Iterator[tuple[tuple[str, ...], yaml.Node, str]]:
+    for key, value in mapping.value:
+        where = f"{path}, line {key.start_mark.line + 1}"
+        if not isinstance(key, yaml.ScalarNode) or len(above) >= MAX_DEPTH:
+            raise ParameterError(f"{where}: this is not a parameter's name. {_LAYOUT}")
+        if isinstance(value, yaml.MappingNode) and value.value:
+            yield from _leaves(value, (*above, key.value), path)
+        else:
+            yield (*above, key.value), value, where

@@ -1,0 +1,1 @@
+"""The planner node apart from ROS: its parameters and its tick."""
