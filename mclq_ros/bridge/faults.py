@@ -1,0 +1,57 @@
+"""What can go wrong in the air, and how strong a response each fault calls for."""
+
+from __future__ import annotations
+
+import enum
+import math
+
+from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
+from mclq_ros.bridge.limits import outside_fence
+from mclq_ros.bridge.signals import Firmware
+
+DISAGREEMENT_SECONDS = 0.3  # the estimate and the tracker arrive at different times, so allow a moment
+
+
+class Response(enum.IntEnum):
+    NONE = 0
+    HOLD = 1
+    LAND = 2
+    CUT = 3
+
+
+class Faults:
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._disagreeing_since = math.inf
+
+    def worst(self, now: float) -> tuple[Response, str]:
+        """The strongest response that is called for now, and the first reason for it."""
+        inputs, settings, telemetry = self._inputs, self._inputs.settings, self._inputs.telemetry
+        stale = inputs.stale(now)
+        outside = 0.0 if POSE in stale else outside_fence(inputs.pose.position, settings)
+        if POSE in stale or RADIO in stale or inputs.disagreement() <= settings["estimate.tolerance"]:
+            self._disagreeing_since = math.inf
+        else:
+            self._disagreeing_since = min(self._disagreeing_since, now)
+
+        if telemetry.firmware & Firmware.CRASHED:
+            return Response.CUT, "the drone has crashed"
+        if telemetry.firmware & Firmware.LOCKED:
+            return Response.CUT, "the firmware has stopped the motors"
+        if outside > settings["fence.cutoff"]:
+            return Response.CUT, "the drone is out of control beyond the fence"
+        if outside > 0.0:
+            return Response.LAND, "the drone left the fence"
+        if now - self._disagreeing_since > DISAGREEMENT_SECONDS:
+            return Response.LAND, "the drone's estimate and the tracker disagree"
+        if inputs.voltage < settings["battery.land"] or telemetry.power_state >= 3:
+            return Response.LAND, "the battery is low"
+        if rejection := inputs.rejection(now):
+            return Response.LAND, rejection
+        if not stale:
+            return Response.NONE, ""
+        overdue = any(
+            inputs.age(now, source) > settings["timeout.pose" if source == POSE else "timeout.land"]
+            for source in stale
+        )
+        return Response.LAND if overdue else Response.HOLD, next(iter(stale.values()))

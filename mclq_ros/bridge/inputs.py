@@ -1,0 +1,150 @@
+"""Everything that the bridge has heard, and how old it is on the bridge's own clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mclq_core.parameters import Values
+from mclq_ros.bridge.signals import Pose, Telemetry, Vector
+
+VOLTAGE_SMOOTHING = 0.5  # s; a dodge makes the voltage dip
+PLANNER, PEOPLE, POSE, RADIO = "planner", "people", "pose", "radio"
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str
+    position: Vector
+    seen: float
+
+
+class Inputs:
+    def __init__(self, settings: Values) -> None:
+        self.settings = settings
+        self.velocity: Vector = (0.0, 0.0, 0.0)
+        self.yaw_rate = 0.0
+        self.people: list[Person] = []
+        self.pose = Telemetry().estimate  # the best position of the drone so far
+        self.telemetry = Telemetry()
+        self.voltage = math.nan  # filtered
+        self.rivals: list[str] = []  # topics that have more than one publisher
+        self._command_time = self._people_time = -math.inf
+        self._rejection = (-math.inf, "")
+
+    @property
+    def tracked(self) -> bool:
+        return bool(self.settings["pose_source"] == "tracker")
+
+    def hear_command(self, now: float, velocity: Vector, yaw_rate: float) -> None:
+        if all(map(math.isfinite, (*velocity, yaw_rate))):
+            self.velocity, self.yaw_rate, self._command_time = velocity, yaw_rate, now
+        else:
+            self.reject_command(now, "a velocity command was not finite")
+
+    def reject_command(self, now: float, why: str) -> None:
+        self._command_time = -math.inf  # whoever sent it no longer means the one before
+        self.reject(now, why)
+
+    def reject(self, now: float, why: str) -> None:
+        """Notes an input that cannot be used."""
+        self._rejection = (now, why)
+
+    def rejection(self, now: float) -> str:
+        time, why = self._rejection
+        return why if now - time < 1.0 else ""
+
+    def hear_people(self, now: float, people: Iterable[tuple[str, Vector, float]]) -> None:
+        """Each is (name, position, age). Someone left out of a later list is taken to have left the room."""
+        self._people_time = now
+        self.people = [
+            Person(name, at, now - max(age, 0.0) if all(map(math.isfinite, (*at, age))) else -math.inf)
+            for name, at, age in people
+        ]
+
+    def hear_tracker(self, pose: Pose, airborne: bool) -> bool:
+        """Whether the pose is fit to send up: the firmware itself checks nothing."""
+        if not self.tracked or not pose.finite or max(map(abs, pose.position)) > 1000.0:
+            return False
+        if airborne and self._is_jump(pose):
+            return False
+        self.pose = pose
+        return True
+
+    def hear_telemetry(self, telemetry: Telemetry) -> None:
+        elapsed = telemetry.estimate.time - self.telemetry.estimate.time
+        if not math.isfinite(self.voltage):
+            self.voltage = telemetry.voltage
+        elif elapsed > 0.0:
+            self.voltage += (telemetry.voltage - self.voltage) * -math.expm1(-elapsed / VOLTAGE_SMOOTHING)
+        self.telemetry = telemetry
+        if not self.tracked and self.estimate_is_certain:
+            self.pose = telemetry.estimate
+
+    @property
+    def estimate_is_certain(self) -> bool:
+        return self.telemetry.estimate.finite and (
+            self.telemetry.variance <= self.settings["estimate.max_std"] ** 2
+        )
+
+    def age(self, now: float, source: str) -> float:
+        if source == PEOPLE:
+            if not self.people:  # an empty list, or none, is not a clear room unless the user says so
+                return 0.0 if self.settings["takeoff.alone"] else math.inf
+            return now - min(person.seen for person in self.people)
+        times = {PLANNER: self._command_time, POSE: self.pose.time, RADIO: self.telemetry.estimate.time}
+        return now - times[source]
+
+    def fresh(self, now: float, source: str) -> bool:
+        return bool(self.age(now, source) <= self.settings["timeout.hold"])
+
+    def stale(self, now: float) -> dict[str, str]:
+        """What is wrong with each stale source, causes before their consequences."""
+        return {
+            source: self._complaint(now, source)
+            for source in (RADIO, POSE, PEOPLE, PLANNER)
+            if not self.fresh(now, source)
+        }
+
+    def nearest(self, now: float) -> tuple[float, Person | None]:
+        """The distance in the plane to the closest person who is being tracked, and who that is."""
+        gaps = [
+            (math.dist(person.position[:2], self.pose.position[:2]), person)
+            for person in self.people
+            if now - person.seen <= self.settings["timeout.hold"]
+        ]
+        return min(gaps, key=lambda gap: gap[0]) if gaps else (math.inf, None)
+
+    def disagreement(self) -> float:
+        """Metres between the drone's own estimate and the pose in use."""
+        estimate = self.telemetry.estimate
+        return math.dist(estimate.position, self.pose.position) if estimate.finite else math.inf
+
+    def _complaint(self, now: float, source: str) -> str:
+        if source == RADIO:
+            return "no telemetry from the drone"
+        if source == POSE:
+            return f"the drone's position is lost ({self.settings['pose_source']})"
+        if source == PLANNER:
+            return "no commands from the planner"
+        if now - self._people_time > self.settings["timeout.hold"]:
+            return "no news of people from the tracker"
+        lost = [person.name for person in self.people if now - person.seen > self.settings["timeout.hold"]]
+        if lost:
+            return f"lost track of {', '.join(lost)}"
+        return "nobody is tracked (list them in 'people', or set 'takeoff.alone')"
+
+    def _is_jump(self, pose: Pose) -> bool:
+        """Neither the last pose nor the drone's own dead reckoning can account for this one."""
+        witnesses = [
+            witness
+            for witness in (self.pose, self.telemetry.estimate)
+            if witness.finite and pose.time - witness.time <= self.settings["timeout.hold"]
+        ]
+        return bool(witnesses) and all(
+            math.dist(pose.position, witness.position)
+            > self.settings["estimate.tolerance"]
+            + self.settings["drone.max_speed"] * max(0.0, pose.time - witness.time)
+            for witness in witnesses
+        )

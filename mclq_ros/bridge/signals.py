@@ -1,0 +1,54 @@
+"""What passes between the state machine and the radio link."""
+
+from __future__ import annotations
+
+import enum
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Vector = tuple[float, float, float]
+
+
+class Firmware(enum.IntFlag):
+    """The bits of `supervisor.info` that the bridge acts on."""
+
+    CAN_FLY = 1 << 3
+    TUMBLED = 1 << 5
+    LOCKED = 1 << 6
+    CRASHED = 1 << 7
+
+
+@dataclass(frozen=True)
+class Pose:
+    time: float  # of receipt
+    position: Vector
+    yaw: float  # rad
+
+    @property
+    def finite(self) -> bool:
+        return all(map(math.isfinite, (*self.position, self.yaw)))
+
+
+@dataclass(frozen=True)
+class Telemetry:
+    """The latest from the drone."""
+
+    estimate: Pose = Pose(-math.inf, (0.0, 0.0, 0.0), 0.0)
+    firmware: int = 0
+    variance: float = math.inf  # m², of the least certain axis of the position
+    voltage: float = math.nan
+    power_state: int = 0  # 0 on battery, 1 charging, 2 charged, 3 low, 4 shutting down
+    problem: str = "connecting"  # empty once connected, with PID and Kalman set and read back
+    estimator_reset: float = math.inf  # when the drone last confirmed one on this connection
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to send to the drone now."""
+
+    motors: Literal["idle", "arm", "fly", "stop", "emergency"] = "idle"
+    velocity: Vector = (0.0, 0.0, 0.0)  # m/s
+    yaw_rate: float = 0.0  # rad/s, counter-clockwise
+    keepalive: bool = False  # feed the firmware's emergency-stop watchdog
+    reset_estimator: Pose | None = None  # where to restart it

@@ -1,0 +1,1 @@
+"""Simulated devices, behind the same libraries as the real ones."""
