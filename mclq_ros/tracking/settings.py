@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values
+from mclq_ros.config import FRAME
 
 MAX_PEOPLE = 10
 DRONE = "drone"
@@ -67,7 +68,7 @@ def _bindings_are_distinct(values: Values) -> None:
     for binding in found:
         if binding.is_topic and not _TOPIC.fullmatch(binding.source):
             raise ParameterError(
-                f"'{binding.source}' for {binding.name} is not an absolute topic name, such as /mocap/ann/pose."
+                f"'{binding.source}' for {binding.name} is not an absolute topic name like /vicon/ann."
             )
     for kind, items in ("name", [b.name for b in found]), ("source", [b.source for b in found]):
         for item, count in Counter(items).items():
@@ -76,7 +77,7 @@ def _bindings_are_distinct(values: Values) -> None:
 
 
 TRACKER = Schema(
-    Parameter("frame", "world", "Name of the flight frame", live=False),
+    FRAME,
     Parameter("people", (), "Who is tracked, and by what: NAME=SERIAL for a SteamVR device, or NAME=/TOPIC "
               "for a PoseStamped topic", item=str, live=False),
     Parameter("drone.source", "", "Serial number or PoseStamped topic that tracks the drone. Empty: nothing "

@@ -1,0 +1,141 @@
+"""The tracker node: publishes where the people and the drone are, from SteamVR or pose topics."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import PoseStamped
+from rclpy.duration import Duration
+from std_msgs.msg import String
+from transforms3d.quaternions import mat2quat
+
+from mclq_core.parameters import Values
+from mclq_ros.msg import People, Person
+from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
+from mclq_ros.tracking.body import Body
+from mclq_ros.tracking.settings import DRONE, TRACKER
+from mclq_ros.tracking.tracker import Tracker
+
+POLL_SECONDS = 0.01  # of SteamVR, which has to be asked
+HEARTBEAT_SECONDS = 0.02  # where arriving poses set the pace, and none arrives
+SHORTEST_SECONDS = 0.004  # between two messages on one topic, however fast the source
+
+_LEVELS = {"ok": OK, "warn": WARN, "error": ERROR}
+
+
+class TrackerNode(SchemaNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("tracker", TRACKER, **options)
+        simulated = self.settings["simulated"]
+        self._tracker = Tracker(self.settings, TRUE_ROOM if simulated and not self.settings["room"] else None)
+        self._people = self.create_publisher(People, "people", RELIABLE)
+        self._drone_pose = self.create_publisher(PoseStamped, "tracker/drone_pose", RELIABLE)
+        # Reused, since building a message costs more than sending it.
+        self._people_message, self._drone_message = People(), PoseStamped()
+        self._people_message.header.frame_id = self._drone_message.header.frame_id = self.settings["frame"]
+        self._entries: dict[str, Person] = {}
+        self._people_sent = self._drone_sent = -math.inf
+        self._logged: dict[str, str] = {}
+        self._cleanup = ExitStack()
+        if simulated:
+            self._runtime = self._cleanup.enter_context(SimulatedSteamVR().installed())
+            self.create_subscription(People, "sim/truth", self._on_truth, LATEST)
+            self.create_subscription(
+                String, "sim/fault", lambda name: self._runtime.drill(name.data), RELIABLE
+            )
+        self._cleanup.callback(self._tracker.close)
+        for body in self._tracker.bodies:
+            if body.binding.is_topic:
+                self.create_subscription(
+                    PoseStamped, body.binding.source, partial(self._on_pose, body), LATEST
+                )
+        self._polls = self._tracker.uses_steamvr and not simulated
+        period = POLL_SECONDS if self._polls else HEARTBEAT_SECONDS
+        self._timer = self.create_timer(period, self._tick, clock=self.steady_clock)
+
+    def apply_settings(self, changes: Values) -> None:
+        self._tracker.update({**self.settings, **changes})
+
+    def diagnose(self) -> Iterator[DiagnosticStatus]:
+        report = self._tracker.health(time.monotonic())
+        if not report:
+            yield self.status(WARN, "Nobody is tracked: set 'people'")
+        for part, (level, message, values) in report.items():
+            if message != self._logged.get(part, message if level == "ok" else ""):
+                # rclpy ties a severity to each line of code.
+                if level == "ok":
+                    self.get_logger().info(f"{part}: {message}")
+                else:
+                    self.get_logger().warning(f"{part}: {message}")
+            self._logged[part] = message
+            yield self.status(_LEVELS[level], message, values, part)
+
+    def destroy_node(self) -> None:
+        self._cleanup.close()
+        super().destroy_node()
+
+    def _on_truth(self, truth: People) -> None:
+        positions = {body.name: (body.position.x, body.position.y, body.position.z) for body in truth.people}
+        self._runtime.move(positions, _stamp(truth))
+        self._timer.reset()
+        self._tick()
+
+    def _on_pose(self, body: Body, message: PoseStamped) -> None:
+        now, p, q = time.monotonic(), message.pose.position, message.pose.orientation
+        body.hear(now, _stamp(message), message.header.frame_id, (p.x, p.y, p.z), (q.w, q.x, q.y, q.z))
+        if body.binding.name == DRONE:
+            if now - self._drone_sent >= 2 * SHORTEST_SECONDS:  # each one costs a radio packet
+                self._publish_drone(now)
+        elif now - self._people_sent >= SHORTEST_SECONDS and self._tracker.everyone_has_news():
+            if not self._polls:
+                self._timer.reset()
+            self._tick()
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        self._tracker.poll(now)
+        self._publish_people(now)
+        self._publish_drone(now)
+
+    def _publish_people(self, now: float) -> None:
+        message, entries = self._people_message, []
+        for name, position, age in self._tracker.take_people(now):
+            entry = self._entries.get(name) or self._entries.setdefault(name, Person(name=name))
+            entry.position.x, entry.position.y, entry.position.z = position.tolist()
+            entry.age = age
+            entries.append(entry)
+        message.people = entries
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._people.publish(message)
+        self._people_sent = now
+
+    def _publish_drone(self, now: float) -> None:
+        fix = self._tracker.take_drone(now)
+        if fix is None:
+            return
+        message = self._drone_message
+        p, q = message.pose.position, message.pose.orientation
+        p.x, p.y, p.z = fix.position.tolist()
+        q.w, q.x, q.y, q.z = [math.nan] * 4 if fix.rotation is None else mat2quat(fix.rotation).tolist()
+        message.header.stamp = (self.get_clock().now() - Duration(seconds=now - fix.time)).to_msg()
+        self._drone_pose.publish(message)
+        self._drone_sent = now
+
+
+def _stamp(message: People | PoseStamped) -> float:
+    return message.header.stamp.sec + message.header.stamp.nanosec * 1e-9
+
+
+def main() -> int:
+    return run_node(TrackerNode)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,31 @@
+"""Message definitions as a bag stores them, read from the .msg files that ROS installs."""
+
+from __future__ import annotations
+
+import importlib
+import re
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+
+from mclq_ros.recording.writer import Topic
+from mclq_ros.share import share
+
+
+def describe_topic(name: str, message_type: Any) -> Topic:
+    package, kind = message_type.__module__.partition(".")[0], message_type.__name__
+    needed = [(package, kind)]
+    for outer_package, outer_kind in needed:  # grows as it is walked
+        fields = getattr(
+            importlib.import_module(f"{outer_package}.msg"), outer_kind
+        ).get_fields_and_field_types()
+        inner = dict.fromkeys(re.findall(r"(\w+)/(\w+)", " ".join(fields.values())))
+        needed += [entry for entry in inner if entry not in needed]
+    sections = [_text(package, kind), *(f"MSG: {p}/{k}\n{_text(p, k)}" for p, k in needed[1:])]
+    return Topic(name, f"{package}/msg/{kind}", f"\n{'=' * 80}\n".join(sections))
+
+
+def _text(package: str, kind: str) -> str:
+    folder = share() if package == "mclq_ros" else Path(get_package_share_directory(package))
+    return (folder / "msg" / f"{kind}.msg").read_text(encoding="utf-8")

@@ -1,0 +1,24 @@
+"""The parameters of the recorder and player nodes."""
+
+from mclq_core.flight.settings import PILOT
+from mclq_core.parameters import Parameter, Schema
+from mclq_ros.config import FRAME
+
+RECORDER = Schema(
+    Parameter("path", "", "New folder to record into; empty for flights/<date and time>", live=False),
+)
+
+PLAYER = Schema(
+    FRAME,
+    Parameter("bag", "", "Recording to play: anything that `mclq replay` reads", live=False),
+    Parameter("source.people", (), "Topics, frames or body names of the people; our own bags need none",
+              item=str, live=False),
+    Parameter("source.drone", "", "Topic, frame or body name of the drone", live=False),
+    Parameter("closed_loop", False, "Fly a simulated drone on the planner's commands in place of the recorded "
+              "one; always so where none was recorded", live=False),
+    Parameter("rate", 1.0, "Seconds of the recording to play each second", "", 0.05, 4.0),
+    Parameter("paused", False, "Hold simulated time still"),
+    Parameter("seek", 0.0, "Set this to jump to that time from the start of the recording", "s", 0.0, 86400.0),
+    Parameter("loop", False, "Start again at the end, and not exit"),
+    PILOT["task.height"],
+)  # fmt: skip

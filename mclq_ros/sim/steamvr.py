@@ -1,0 +1,187 @@
+"""A simulated SteamVR that stands in for Valve's native library beneath the real openvr binding.
+
+The binding's own code still marshals every call and raises every error.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from transforms3d.euler import euler2mat
+
+from mclq_ros.sim.vive import BASE_STATION, ViveDevice
+from mclq_ros.tracking.room import Room
+from mclq_ros.tracking.settings import DRONE, SIMULATED_PREFIX
+from mclq_ros.tracking.steamvr import import_openvr
+
+# Where its standing frame lies in the flight frame: turned, shifted and not quite level.
+TRUE_ROOM = Room(euler2mat(0.004, -0.006, 0.65), np.array([0.8, -0.45, 0.03]), simulated=True)
+RESTART_SECONDS = 5.0  # after the steamvr-quit drill
+NOISE = 0.0005  # m
+_RESTART_SHIFT = 0.015  # m
+_NOT_RUNNING = 121
+_ACTIVATED, _DEACTIVATED = 100, 101
+
+# Rows are SteamVR's right, up and back. Written out apart from the tracker's, so that a slip in either shows.
+_VR_AXES = np.array([[0.0, -1.0, 0.0], [0.0, 0.0, 1.0], [-1.0, 0.0, 0.0]])
+_FLIGHT_TO_VR = _VR_AXES @ TRUE_ROOM.rotation.T
+
+
+class SimulatedSteamVR:
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._vr = import_openvr()
+        self._clock = clock
+        self._noise = np.random.default_rng(0)
+        self._origin = TRUE_ROOM.translation.copy()
+        self._stamp = -math.inf
+        self._down_until = -math.inf
+        self._token = 0
+        self._client_is_orphaned = False  # it connected before the last restart
+        self.init_error = 0  # what VR_Init answers while SteamVR is up
+        self.quit_acknowledged = False
+        self.events: deque[int] = deque(maxlen=256)
+        self.devices: dict[str, ViveDevice] = {}  # by the name of the body that carries each
+        self.slots: list[ViveDevice | None] = [None]  # the first is for a headset
+        for serial, corner in ("LHB-SIM-A", 3.2), ("LHB-SIM-B", -3.2):
+            self.slots.append(ViveDevice(serial, BASE_STATION, position=np.array([corner, corner, 2.4])))
+
+    def move(self, truth: Mapping[str, Sequence[float]], stamp: float) -> None:
+        """Take the true positions at `stamp`. The tracker of a body that is left out is switched off."""
+        now, seconds, self._stamp = self._clock(), stamp - self._stamp, stamp
+        for name in truth:
+            if name not in self.devices and len(self.slots) < self._vr.k_unMaxTrackedDeviceCount:
+                self.devices[name] = ViveDevice(SIMULATED_PREFIX + name, connected=False)
+                self.slots.append(self.devices[name])
+        for name, device in self.devices.items():
+            present = name in truth and math.isfinite(sum(truth[name]))
+            if present:
+                device.move(now, np.array(truth[name], float), seconds if device.connected else 0.0)
+            if present != device.connected:
+                device.connected = present
+                self.events.append(_ACTIVATED if present else _DEACTIVATED)
+
+    def drill(self, fault: str) -> None:
+        """Play `fault`, if it is one of tracking, on the drone or the first person."""
+        now, drone = self._clock(), self.devices.get(DRONE)
+        person = next((device for name, device in self.devices.items() if name != DRONE), None)
+        if fault == "person-lost" and person:
+            person.covered_since = now
+        elif fault == "person-jump" and person:
+            person.jump, person.jump_until = np.array([0.9, -1.2, 0.0]), now + 0.4
+        elif fault == "drone-pose-lost" and drone:
+            drone.covered_since = now
+        elif fault == "drone-pose-jump" and drone:
+            drone.jump, drone.jump_until = np.array([0.6, 0.8, 0.0]), math.inf
+        elif fault == "steamvr-quit":
+            self.restart(RESTART_SECONDS)
+            self.events.append(self._vr.VREvent_Quit)
+
+    def restart(self, seconds: float) -> None:
+        """Vanish without a word, and come back with other slots and a slightly different world."""
+        self._down_until = self._clock() + seconds
+        self._client_is_orphaned = True
+        self.slots[1:] = self.slots[:0:-1]
+        self._origin[0] += _RESTART_SHIFT
+
+    @contextmanager
+    def installed(self) -> Iterator[SimulatedSteamVR]:
+        """Answer the openvr binding in this process, in place of its native library."""
+        vr, native = self._vr, self._vr._openvr
+        table = self._function_table()
+        entries = {
+            "VR_InitInternal2": self._init,
+            "VR_ShutdownInternal": lambda: None,
+            "VR_GetInitToken": lambda: self._token,
+            "VR_IsInterfaceVersionValid": lambda version: version.decode() == vr.IVRSystem_Version,
+            "VR_GetGenericInterface": lambda _version, _error: ctypes.addressof(table),
+        }
+        originals = {name: getattr(native, name) for name in entries}
+        for name, function in entries.items():
+            signature = ctypes.CFUNCTYPE(originals[name].restype, *originals[name].argtypes)
+            setattr(native, name, signature(function))
+        vr._internal_module_context.clear()
+        try:
+            yield self
+        finally:
+            vr._internal_module_context.clear()
+            for name, function in originals.items():
+                setattr(native, name, function)
+
+    def _function_table(self) -> Any:
+        table = self._vr.IVRSystem_FnTable()
+        signatures = dict(table._fields_)
+        for name, function in (
+            ("getDeviceToAbsoluteTrackingPose", self._fill_poses),
+            ("getTrackedDeviceClass", self._device_class),
+            ("getFloatTrackedDeviceProperty", self._battery),
+            ("pollNextEvent", self._next_event),
+            ("acknowledgeQuit_Exiting", lambda: setattr(self, "quit_acknowledged", True)),
+        ):
+            setattr(table, name, signatures[name](function))
+        # As declared, the buffer would arrive as a copy that cannot be written to.
+        declared = signatures["getStringTrackedDeviceProperty"]
+        arguments = [ctypes.c_void_p if kind is ctypes.c_char_p else kind for kind in declared._argtypes_]
+        self._serial_callback = ctypes.CFUNCTYPE(declared._restype_, *arguments)(self._serial)
+        table.getStringTrackedDeviceProperty = ctypes.cast(self._serial_callback, declared)
+        return table
+
+    def _init(self, error: Any, _application: int, _startup: bytes | None) -> int:
+        error[0] = _NOT_RUNNING if self._clock() < self._down_until else self.init_error
+        self._token += 1
+        self._client_is_orphaned = False
+        self.events.clear()
+        return self._token
+
+    def _device(self, slot: int) -> ViveDevice | None:
+        return self.slots[slot] if slot < len(self.slots) else None
+
+    def _device_class(self, slot: int) -> int:
+        device = self._device(slot)
+        return device.device_class if device else self._vr.TrackedDeviceClass_Invalid
+
+    def _next_event(self, event: Any, _size: int) -> bool:
+        if not self.events:
+            return False
+        event[0].eventType = self.events.popleft()
+        return True
+
+    def _serial(self, slot: int, _key: int, buffer: int | None, size: int, error: Any) -> int:
+        vr, device = self._vr, self._device(slot)
+        if self._client_is_orphaned or device is None:
+            error[0] = vr.TrackedProp_CouldNotContactServer if device else vr.TrackedProp_InvalidDevice
+            return 0
+        text = device.serial.encode() + b"\0"
+        error[0] = vr.TrackedProp_BufferTooSmall if size < len(text) else vr.TrackedProp_Success
+        if buffer and size >= len(text):
+            ctypes.memmove(buffer, text, len(text))
+        return len(text)
+
+    def _battery(self, slot: int, _key: int, error: Any) -> float:
+        device = self._device(slot)
+        if device is None or device.device_class == BASE_STATION or not device.connected:
+            error[0] = self._vr.TrackedProp_UnknownProperty
+            return 0.0
+        return device.battery
+
+    def _fill_poses(self, _universe: int, _prediction: float, poses: Any, count: int) -> None:
+        if self._client_is_orphaned:
+            return  # the last poses stay, still marked valid
+        now, matrix = self._clock(), np.empty((3, 4), np.float32)
+        ctypes.memset(poses, 0, count * ctypes.sizeof(poses[0]))
+        for slot, device in enumerate(self.slots[:count]):
+            if device is None:
+                continue
+            pose = poses[slot]
+            pose.eTrackingResult, position = device.report(now)
+            pose.bDeviceIsConnected, pose.bPoseIsValid = device.connected, position is not None
+            if position is not None and device.device_class != BASE_STATION:
+                matrix[:, :3] = _FLIGHT_TO_VR @ device.reported_rotation() @ _VR_AXES.T
+                matrix[:, 3] = _FLIGHT_TO_VR @ (position - self._origin + self._noise.normal(0, NOISE, 3))
+                ctypes.memmove(ctypes.byref(pose), matrix.tobytes(), matrix.nbytes)

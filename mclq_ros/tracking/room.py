@@ -1,0 +1,122 @@
+"""The rigid transform from SteamVR's standing frame to the flight frame: fitted, saved and loaded."""
+
+from __future__ import annotations
+
+import math
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import yaml
+from transforms3d.quaternions import mat2quat, quat2mat
+
+from mclq_core.text import read_text
+
+VERSION = 1
+MAX_MISS = 0.05  # m between a known point and where the transform puts its measurement
+MIN_SPREAD = 0.2  # m RMS of the points from the line that fits them best
+MAX_TILT = 5.0  # degrees between the two frames' verticals
+
+
+def default_path() -> Path:
+    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "mclq" / "room.yaml"
+
+
+def check_spread(points: np.ndarray, what: str) -> None:
+    """Refuse points that leave a rotation undetermined."""
+    if len(points) < 3:
+        raise ValueError(f"A calibration needs 3 points or more, not {len(points)}.")
+    if not np.isfinite(points).all():
+        raise ValueError(f"The {what} points must be finite.")
+    spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)[1] / math.sqrt(len(points))
+    if spread < MIN_SPREAD:
+        raise ValueError(
+            f"The {what} points lie along one line ({spread:.2f} m RMS from it; {MIN_SPREAD} m is needed). "
+            "Spread them over the flight area."
+        )
+
+
+@dataclass(frozen=True)
+class Room:
+    rotation: np.ndarray  # (3, 3)
+    translation: np.ndarray  # (3,) m
+    residual: float = 0.0  # m RMS
+    simulated: bool = False  # measured in the simulated SteamVR, so of no use in a real room
+
+    def place(self, points: np.ndarray) -> np.ndarray:
+        """SteamVR positions, with REP-103 axes, in the flight frame."""
+        return points @ self.rotation.T + self.translation
+
+    @classmethod
+    def fit(cls, measured: np.ndarray, known: np.ndarray, simulated: bool = False) -> Room:
+        """The least-squares transform of `measured` onto `known`, both (points, 3)."""
+        from scipy.spatial.transform import Rotation  # slow to import, and the node never fits
+
+        check_spread(known, "known")
+        check_spread(measured, "measured")
+        fitted = Rotation.align_vectors(known - known.mean(axis=0), measured - measured.mean(axis=0))
+        rotation = fitted[0].as_matrix()
+        translation = known.mean(axis=0) - rotation @ measured.mean(axis=0)
+        misses = np.linalg.norm(measured @ rotation.T + translation - known, axis=1)
+        if misses.max() > MAX_MISS:
+            raise ValueError(
+                f"The points do not fit: point {misses.argmax() + 1} is {misses.max():.3f} m off, and the "
+                f"limit is {MAX_MISS} m. Check the marks, their order, and that they are in metres."
+            )
+        # Mirrored floor marks fit perfectly with the room upside down.
+        tilt = math.degrees(math.acos(np.clip(rotation[2, 2], -1.0, 1.0)))
+        if tilt > MAX_TILT:
+            raise ValueError(
+                f"The fit tilts the room by {tilt:.0f} degrees. Check that z is up and that +y is to the "
+                "left of +x; if so, run SteamVR's room setup again."
+            )
+        return cls(rotation, translation, float(np.sqrt(np.mean(misses**2))), simulated)
+
+    def save(self, path: Path) -> None:
+        """Replace `path` in one step, so that a crash leaves the old file or the new one."""
+        content = {
+            "version": VERSION,
+            "translation": self.translation.tolist(),
+            "quaternion_xyzw": np.roll(mat2quat(self.rotation), -1).tolist(),
+            "residual": self.residual,
+            "simulated": self.simulated,
+        }
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder) / path.name
+            with draft.open("w", encoding="utf-8") as file:
+                yaml.safe_dump(content, file, default_flow_style=None, sort_keys=False)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+
+    @classmethod
+    def load(cls, path: Path, simulated: bool = False) -> Room:
+        if not path.is_file():
+            raise FileNotFoundError(f"There is no room calibration at {path}. Run `mclq calibrate-room`.")
+        try:
+            room = cls._parse(yaml.safe_load(read_text(path)))
+        except (yaml.YAMLError, ValueError, TypeError) as error:
+            raise ValueError(
+                f"{path} is not a usable room calibration: {error}. Run `mclq calibrate-room`."
+            ) from None
+        if room.simulated and not simulated:
+            raise ValueError(f"{path} was measured in the simulated SteamVR. Run `mclq calibrate-room`.")
+        return room
+
+    @classmethod
+    def _parse(cls, content: object) -> Room:
+        if not isinstance(content, dict) or "version" not in content:
+            raise ValueError("it has no version")
+        if content["version"] != VERSION:
+            raise ValueError(f"it has version {content['version']}, and this release reads {VERSION}")
+        translation = np.array(content.get("translation"), float)
+        quaternion = np.array(content.get("quaternion_xyzw"), float)
+        if translation.shape != (3,) or not np.isfinite(translation).all():
+            raise ValueError("'translation' must be 3 finite numbers")
+        if quaternion.shape != (4,) or not abs(np.linalg.norm(quaternion) - 1) < 0.01:
+            raise ValueError("'quaternion_xyzw' must be a unit quaternion")
+        rotation = quat2mat(np.roll(quaternion, 1))
+        return cls(rotation, translation, float(content.get("residual", 0)), bool(content.get("simulated")))
