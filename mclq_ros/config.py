@@ -7,10 +7,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import yaml
-
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values, suggestion
-from mclq_ros.parameter_file import Entry, read_entries, value_of
+from mclq_ros.parameter_file import Entry, read_entries, text_of, value_of
 
 FRAME = Parameter("frame", "world", "Name of the flight frame", live=False)
 
@@ -93,14 +91,14 @@ def allowed(parameter: Parameter) -> str:
     limits = ", ".join(parameter.choices)
     if parameter.low is not None and parameter.high is not None:
         limits = f"{parameter.low:.10g} to {parameter.high:.10g}"
-    return ", each ".join(filter(None, [parameter.length and f"{parameter.length} values", limits]))
+    return ", each ".join(filter(None, [f"{parameter.length} values" if parameter.length else "", limits]))
 
 
 def ros_arguments(values: Values) -> list[str]:
     """The command-line arguments that give a node these values."""
     arguments = ["--ros-args"]
     for name, value in values.items():
-        arguments += ["-p", f"{name}:={_ros_text(value)}"]
+        arguments += ["-p", f"{name}:={text_of(value)}"]
     return arguments
 
 
@@ -140,11 +138,3 @@ def _nodes_of(entry: Entry, known: Mapping[str, Schema]) -> list[str]:
         names = [parameter.name for schema in known.values() for parameter in schema]
         raise ParameterError(f"There is no parameter '{entry.name}'. {suggestion(entry.name, names)}")
     return holders
-
-
-def _ros_text(value: object) -> str:
-    if isinstance(value, tuple | list):
-        return f"[{', '.join(map(_ros_text, value))}]"
-    if isinstance(value, str):  # in quotes, or ROS would read `y` as true and `1e3` as a number
-        return yaml.safe_dump(value, default_style='"', width=2**31, allow_unicode=True).strip()
-    return str(value).lower()

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,6 +74,15 @@ def value_of(parameter: Parameter, written: yaml.Node | str) -> Any:
     if isinstance(written, yaml.SequenceNode):
         return parameter.check([item(node) for node in written.value])
     return parameter.check(item(written))
+
+
+def text_of(value: object) -> str:
+    """`value` as YAML that ROS and `value_of` both read back."""
+    if isinstance(value, str):  # in quotes, or ROS would read `y` as true and `1e3` as a number
+        return yaml.safe_dump(value, default_style='"', width=2**31, allow_unicode=True).strip()
+    if isinstance(value, Iterable):
+        return f"[{', '.join(map(text_of, value))}]"
+    return str(value).lower()
 
 
 def _is_blank(node: yaml.Node) -> bool:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import itertools
+import math
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -20,6 +23,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.parameters import ParameterError, Schema, Values
 from mclq_ros import config
+from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.descriptors import descriptor, plain_value, ros_parameter, ros_type
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -28,6 +32,15 @@ OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.E
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 # To publish: suits every subscriber, and a slow one never holds the publisher up.
 RELIABLE = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+
+# How long after a signal a node stays for the bridge. Ctrl-C reaches every node at once, and the landing
+# needs them all; if no landing begins, the signal was for this node alone.
+_STAY_SECONDS = {
+    FlightStatus.TAKING_OFF: 2.0,
+    FlightStatus.FLYING: 2.0,
+    FlightStatus.HOLDING: 2.0,
+    FlightStatus.LANDING: 20.0,
+}
 
 
 class SchemaNode(Node):
@@ -47,6 +60,8 @@ class SchemaNode(Node):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # runs on while simulated time is paused
         self.create_timer(1.0, self._publish_diagnostics, clock=self.steady_clock)
+        self._flight = "", -math.inf  # the bridge's state, and when it was heard
+        self.create_subscription(FlightStatus, "flight_status", self._on_flight_status, LATEST)
 
     def apply_settings(self, changes: Values) -> None:
         """Called with checked values before they enter `settings`. Raise ParameterError to refuse them."""
@@ -56,8 +71,14 @@ class SchemaNode(Node):
         return [self.status(OK, "Running")]
 
     def request_stop(self) -> None:
-        """Called after each SIGINT, SIGTERM or SIGHUP. The node spins until `finished` is set."""
+        """Called after each SIGINT, SIGTERM or SIGHUP."""
         self.finished = True
+
+    def may_exit(self, since_signal: float) -> bool:
+        """The node spins until this is true. `since_signal` is in seconds, and infinite without one."""
+        state, heard = self._flight
+        needed = time.monotonic() - heard < 1.0 and since_signal < _STAY_SECONDS.get(state, 0.0)
+        return self.finished and not needed
 
     def status(
         self, level: bytes, message: str, values: Mapping[str, object] | None = None, part: str = ""
@@ -113,6 +134,9 @@ class SchemaNode(Node):
                 config.owners(name, config.schemas())  # under /** it may be another node's; else this raises
         return {name: plain_value(p) for name, p in self._parameter_overrides.items() if name in self.schema}
 
+    def _on_flight_status(self, status: FlightStatus) -> None:
+        self._flight = status.state, time.monotonic()
+
     def _publish_diagnostics(self) -> None:
         message = DiagnosticArray(status=list(self.diagnose()))
         message.header.stamp = self.get_clock().now().to_msg()
@@ -130,15 +154,18 @@ def run_node(factory: Callable[[], SchemaNode]) -> int:
     node = None
     try:
         node = factory()
+        gc.freeze()  # or a full collection walks everything imported, which takes longer than a tick
         received: list[int] = []
         for stop in stops:
             signal.signal(stop, lambda number, _frame: received.append(number))
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        while not node.finished:
+        signalled = -math.inf
+        while not node.may_exit(time.monotonic() - signalled):
             executor.spin_once(timeout_sec=0.1)
             if received:
                 received.clear()
+                signalled = time.monotonic()
                 node.request_stop()
     except (ValueError, OSError) as error:
         if node is not None:  # not the user's input but a fault of ours, so keep the traceback

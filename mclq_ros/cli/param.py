@@ -1,0 +1,121 @@
+"""`mclq param get|set|list`: the running nodes' parameters, on machines without `ros2`."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import rclpy
+from rcl_interfaces.srv import GetParameters, SetParametersAtomically
+from rclpy.node import Node
+from rclpy.parameter import parameter_value_to_python
+
+from mclq_core.parameters import Parameter
+from mclq_ros import config
+from mclq_ros.nodes.descriptors import ros_parameter
+from mclq_ros.parameter_file import text_of, value_of
+
+TIMEOUT = 5.0  # s to find a node, and again for its answer
+SETTLE = 1.0  # s to wait for the other nodes once one is found
+
+_NAME = "such as lambda: for every node that has it, or for one as in planner.seed"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True)
+    actions.add_parser("get", help="Print one value").add_argument("name", help=_NAME)
+    setter = actions.add_parser("set", help="Change one value from the next tick on")
+    setter.add_argument("name", help=_NAME)
+    setter.add_argument("value", help="such as 3, inf, hover or '[0.5, 0]'")
+    lister = actions.add_parser("list", help="Print every value, as a parameter file")
+    lister.add_argument("node", nargs="?", choices=config.schemas(), help="only this node")
+
+
+def run(args: argparse.Namespace) -> int:
+    schemas = config.schemas()
+    if args.action == "list":
+        with _running([args.node] if args.node else schemas) as (client, nodes):
+            for node in nodes:
+                lines = [f"    {name}: {text}" for name, text in _get(client, node, schemas[node]).items()]
+                print(f"{node}:", "  ros__parameters:", *lines, sep="\n")
+        return 0
+    owners = config.owners(args.name, schemas)
+    if args.action == "set":
+        return _set(
+            {node: ros_parameter(p, value_of(p, args.value)) for node, p in owners.items()}, args.value
+        )
+    with _running(owners) as (client, nodes):
+        values = {node: _get(client, node, [owners[node]]).popitem()[1] for node in nodes}
+    agreed = len(set(values.values())) == 1
+    print(values[nodes[0]] if agreed else "\n".join(f"{node}: {text}" for node, text in values.items()))
+    return 0
+
+
+def _set(wanted: dict[str, rclpy.Parameter], text: str) -> int:
+    """All of the nodes or none: a planner and a bridge must not end up with different fences."""
+    with _running(wanted) as (client, nodes), contextlib.ExitStack() as undo:
+        for node in nodes:
+            change = wanted[node].to_parameter_msg()
+            (old,) = _call(client, node, GetParameters, "get_parameters", names=[change.name]).values
+            result = _send(client, node, change)
+            if not result.successful:
+                print(f"{node} refused: {result.reason}", file=sys.stderr)
+                return 1
+            undo.callback(_send, client, node, type(change)(name=change.name, value=old))
+        undo.pop_all()
+    print(f"{change.name} = {text} in {', '.join(nodes)}")
+    return 0
+
+
+def _send(client: Node, node: str, change: Any) -> Any:
+    return _call(
+        client, node, SetParametersAtomically, "set_parameters_atomically", parameters=[change]
+    ).result
+
+
+def _get(client: Node, node: str, parameters: Iterable[Parameter]) -> dict[str, str]:
+    names = [parameter.name for parameter in parameters]
+    values = _call(client, node, GetParameters, "get_parameters", names=names).values
+    if len(values) != len(names):
+        raise ValueError(f"The running '{node}' has other parameters. Is it another version, or not ours?")
+    return {name: text_of(parameter_value_to_python(v)) for name, v in zip(names, values, strict=True)}
+
+
+@contextlib.contextmanager
+def _running(wanted: Iterable[str]) -> Iterator[tuple[Node, list[str]]]:
+    """A client node, and those of `wanted` that run."""
+    wanted = list(wanted)
+    rclpy.init(args=[])
+    try:
+        client = Node("_mclq_param", start_parameter_services=False, enable_rosout=False)
+        deadline = time.monotonic() + TIMEOUT
+        found: list[str] = []
+        while found != wanted and time.monotonic() < deadline:
+            time.sleep(0.05)
+            seen = client.get_node_names_and_namespaces()
+            if found := [node for node in wanted if (node, "/") in seen]:
+                deadline = min(deadline, time.monotonic() + SETTLE)
+        if not found:
+            raise TimeoutError(
+                f"No {' or '.join(wanted)} is running on ROS_DOMAIN_ID={client.context.get_domain_id()}. "
+                "Start a flight, and use its domain id here."
+            )
+        yield client, found
+    finally:
+        rclpy.try_shutdown()
+
+
+def _call(client: Node, node: str, kind: Any, service: str, **fields: object) -> Any:
+    caller: Any = client.create_client(kind, f"/{node}/{service}")
+    if caller.wait_for_service(TIMEOUT):
+        answer = caller.call_async(kind.Request(**fields))
+        rclpy.spin_until_future_complete(client, answer, timeout_sec=TIMEOUT)
+        if answer.done():
+            return answer.result()
+    raise TimeoutError(
+        f"{node} did not answer in {TIMEOUT:g} s. It may still be compiling; check with `get`."
+    )

@@ -1,0 +1,124 @@
+"""The planner node: the pilot at 50 Hz, from people and drone/pose to cmd_vel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import PoseStamped, TwistStamped, Vector3
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+from mclq_core import Pilot
+from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.settings import PILOT
+from mclq_core.parameters import Values
+from mclq_ros.msg import FlightStatus, People, Plan
+from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.planning.loop import PlanningLoop, Tick, Vector
+from mclq_ros.planning.messages import markers_message, path_message, plan_message, xyz
+from mclq_ros.planning.settings import PLANNER
+
+TICKS_PER_DRAWING = 5
+PLANS_QUEUED = 100  # a recording that misses one plan cannot reproduce the commands after it
+STALE_AGE = 0.3  # s of a person's fix at which the diagnostics warn
+
+
+class Planner(SchemaNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("planner", PLANNER, **options)
+        self.get_logger().info("Preparing the solver; the first time, this takes up to a minute")
+        pilot = Pilot.from_parameters({p.name: self.settings[p.name] for p in PILOT})
+        self._loop = PlanningLoop(pilot, self.settings)
+        self._last: Tick | None = None
+        self._late_before = 0
+        self._slowest = 0.0
+
+        self._commands = self.create_publisher(TwistStamped, "cmd_vel", RELIABLE)
+        self._plans = self.create_publisher(Plan, "plan", PLANS_QUEUED)
+        self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
+        self._paths = self.create_publisher(Path, "path", RELIABLE)
+        self.create_subscription(People, "people", self._on_people, LATEST)
+        self.create_subscription(PoseStamped, "drone/pose", self._on_pose, LATEST)
+        self.create_subscription(TwistStamped, "desired_vel", self._on_desired, LATEST)
+        self.create_subscription(
+            FlightStatus, "flight_status", lambda status: self._loop.on_flight_state(status.state), LATEST
+        )
+        # rclpy serves a timer before waiting messages and a guard after them, so the tick sees the newest.
+        self._timer = self.create_timer(TICK_SECONDS, self.create_guard_condition(self._tick).trigger)
+        self.get_logger().info("Ready")
+
+    def apply_settings(self, changes: Values) -> None:
+        self._loop.update(changes)
+
+    def diagnose(self) -> Iterable[DiagnosticStatus]:
+        now, loop, last = self._now(), self._loop, self._last
+        late, self._late_before = loop.late_ticks - self._late_before, loop.late_ticks
+        values = {
+            "ticks": loop.ticks,
+            "late ticks": loop.late_ticks,
+            "slowest solve (ms)": self._slowest * 1e3,
+        }
+        self._slowest = 0.0
+        if errors := " ".join(loop.errors(now)):
+            self.get_logger().error(errors, throttle_duration_sec=5.0)
+            return [self.status(ERROR, errors, values)]
+        if last is None:
+            return [
+                self.status(WARN, f"Waiting for {' and '.join(loop.waiting_for(now)) or 'a tick'}", values)
+            ]
+        values |= {"people": len(last.people), "clearance (m)": float(last.command.clearance)}
+        warnings = [f"No fresh fix of {name}" for name, age in last.ages.items() if age > STALE_AGE]
+        if last.command.status != "clear":
+            warnings.append("Escaping: no plan passes the clearance check")
+        if late:
+            warnings.append(f"Late ticks in the last second: {late}")
+        return [self.status(WARN if warnings else OK, "; ".join(warnings) or "Planning", values)]
+
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
+    def _on_people(self, message: People) -> None:
+        people = ((person.name, _vector(person.position), person.age) for person in message.people)
+        self._loop.on_people(self._now(), message.header.frame_id, people)
+
+    def _on_pose(self, message: PoseStamped) -> None:
+        self._loop.on_pose(self._now(), message.header.frame_id, _vector(message.pose.position))
+
+    def _on_desired(self, message: TwistStamped) -> None:
+        self._loop.on_desired(self._now(), message.header.frame_id, _vector(message.twist.linear))
+
+    def _tick(self) -> None:
+        stamp = self.get_clock().now()
+        now = stamp.nanoseconds / 1e9
+        deadline = now + (self._timer.time_until_next_call() or 0) / 1e9
+        tick = self._last = self._loop.tick(now)
+        if tick is None:
+            self._loop.count_late(deadline, now)
+            return
+        header = Header(stamp=stamp.to_msg(), frame_id=self.settings["frame"])
+        command = TwistStamped(header=header)
+        command.twist.linear = xyz(Vector3, tick.command.velocity)
+        self._commands.publish(command)
+        self._loop.count_late(deadline, self._now())
+        self._plans.publish(plan_message(header, tick, self._loop.late_ticks))
+        self._slowest = max(self._slowest, tick.solve_time)
+        if tick.number % TICKS_PER_DRAWING == 0:
+            if self._markers.get_subscription_count():
+                self._markers.publish(markers_message(header, tick, self.settings))
+            if self._paths.get_subscription_count():
+                self._paths.publish(path_message(header, tick))
+
+
+def _vector(point: Any) -> Vector:
+    return point.x, point.y, point.z
+
+
+def main() -> int:
+    return run_node(Planner)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

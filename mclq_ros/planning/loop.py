@@ -1,0 +1,181 @@
+"""From the newest inputs to one call of the pilot. Every method takes the time on the node's clock."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from mclq_core.flight.command import TICK_SECONDS, Command
+from mclq_core.flight.settings import PILOT
+from mclq_core.parameters import ParameterError, Values
+
+if TYPE_CHECKING:
+    from mclq_core import Pilot
+
+Vector = tuple[float, float, float]
+
+POSE_TIMEOUT = 0.2  # s without the drone's pose after which commands stop
+ERROR_SECONDS = 1.0  # for which an error stands after its cause was last seen
+SOLVE_BUDGET = TICK_SECONDS / 2  # the rest is for messages, and for a busy machine
+_UNKNOWN = (math.nan, math.nan, math.nan)
+_STILL = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Tick:
+    """Exactly what the pilot was given, and what it decided."""
+
+    number: int
+    reset: bool
+    parameters: Values  # all of the pilot's after a reset, else those that changed
+    time: float
+    drone: Vector
+    drone_age: float
+    people: dict[str, Vector]
+    ages: dict[str, float]
+    desired: Vector
+    hold: bool
+    command: Command
+    solve_time: float
+
+
+class PlanningLoop:
+    def __init__(self, pilot: Pilot, settings: Values) -> None:
+        """`settings` are the planner's; the caller keeps them current."""
+        self._pilot, self._settings = pilot, settings
+        _check_fits(pilot.tick_seconds({}), settings)
+        self.ticks = self.late_ticks = 0
+        self._changed: dict[str, Any] = {}
+        self._state: str | None = None
+        self._restart()
+
+    def _restart(self) -> None:
+        self._now = -math.inf
+        self._reset = True
+        self._deadline: float | None = None
+        self._errors: dict[str, tuple[float, str]] = {}
+        # Each input with the time of its receipt.
+        self._drone: tuple[float, Vector] | None = None
+        self._people: tuple[float, dict[str, tuple[Vector, float]]] | None = None
+        self._desired = -math.inf, _STILL
+
+    def update(self, changes: Values) -> None:
+        """Passes checked changes to the pilot, unless its tick would then take too long."""
+        changes = {name: value for name, value in changes.items() if name in PILOT}
+        seconds = self._pilot.tick_seconds(changes)
+        if seconds > self._pilot.tick_seconds({}):
+            _check_fits(seconds, {**self._settings, **changes})
+        self._pilot.update(changes)
+        self._changed.update(changes)
+
+    def on_pose(self, now: float, frame: str, position: Vector) -> None:
+        self._advance(now)
+        if not self._in_frame("drone/pose", frame):
+            self._drone = None
+        elif all(map(math.isfinite, position)):
+            self._drone = now, position
+
+    def on_people(self, now: float, frame: str, people: Iterable[tuple[str, Vector, float]]) -> None:
+        """Each person is a name, a position and the age of that fix."""
+        self._advance(now)
+        if not self._in_frame("people", frame):
+            self._people = None
+            return
+        fixes: dict[str, tuple[Vector, float]] = {}
+        for name, position, age in people:
+            while name in fixes:  # two people of one name are still two people
+                name += "'"
+            fixes[name] = (position, max(age, 0.0)) if math.isfinite(age) else (_UNKNOWN, math.inf)
+        self._people = now, fixes
+
+    def on_desired(self, now: float, frame: str, velocity: Vector) -> None:
+        self._advance(now)
+        usable = self._in_frame("desired_vel", frame) and all(map(math.isfinite, velocity))
+        self._desired = now, velocity if usable else _STILL
+
+    def on_flight_state(self, state: str) -> None:
+        self._reset |= state == "taking_off" and self._state != state
+        self._state = state
+
+    def tick(self, now: float) -> Tick | None:
+        """None where there must be no command; `waiting_for` and `errors` then say why."""
+        self._advance(now)
+        if self._drone is None or self._people is None or self.waiting_for(now):
+            return None
+        reset, drone, drone_age = self._reset, self._drone[1], now - self._drone[0]
+        heard, fixes = self._people
+        people = {name: position for name, (position, _) in fixes.items()}
+        ages = {name: age + now - heard for name, (_, age) in fixes.items()}
+        desired = self._desired[1] if now - self._desired[0] <= self._settings["desired_timeout"] else _STILL
+        hold = self._state not in (None, "flying")
+        began = time.perf_counter()
+        try:
+            if reset:
+                self._pilot.reset()
+            command = self._pilot.step(
+                now, drone, people, ages=ages, drone_age=drone_age, desired=desired, hold=hold
+            )
+        except ValueError as error:
+            self._errors["pilot"] = now, f"The pilot refused its input: {error}"
+            self._reset = True  # no plan records this call, so the next one must not depend on it
+            return None
+        seconds = time.perf_counter() - began
+        parameters = dict(self._pilot.parameters) if reset else self._changed
+        self._reset, self._changed = False, {}
+        self.ticks += 1
+        return Tick(
+            self.ticks - 1,
+            reset,
+            parameters,
+            now,
+            drone,
+            drone_age,
+            people,
+            ages,
+            desired,
+            hold,
+            command,
+            seconds,
+        )
+
+    def count_late(self, deadline: float, finished: float) -> None:
+        """Counts the period that ends at `deadline` if its work overran it, and each one that was skipped."""
+        if self.ticks:
+            periods = 1 if self._deadline is None else round((deadline - self._deadline) / TICK_SECONDS)
+            self.late_ticks += max(periods - 1, 0) + (finished > deadline)
+            self._deadline = deadline
+
+    def waiting_for(self, now: float) -> list[str]:
+        """The topics without which there is no command."""
+        no_pose = self._drone is None or now - self._drone[0] > POSE_TIMEOUT
+        return ["drone/pose"] * no_pose + ["people"] * (self._people is None)
+
+    def errors(self, now: float) -> list[str]:
+        return [message for when, message in self._errors.values() if now - when <= ERROR_SECONDS]
+
+    def _in_frame(self, topic: str, frame: str) -> bool:
+        ours = self._settings["frame"]
+        if frame.lstrip("/") in ("", ours.lstrip("/")):
+            return True
+        message = (
+            f"{topic} is in frame '{frame}', but 'frame' is '{ours}'. Publish it in '{ours}', or set 'frame'."
+        )
+        self._errors[topic] = self._now, message
+        return False
+
+    def _advance(self, now: float) -> None:
+        if now < self._now:  # a replay went back, so what was heard lies in the future
+            self._restart()
+        self._now = now
+
+
+def _check_fits(seconds: float, settings: Values) -> None:
+    if seconds > SOLVE_BUDGET:
+        raise ParameterError(
+            f"M x N = {settings['M']} x {settings['N']} would take about {seconds * 1e3:.0f} ms here, "
+            f"and the solver may use {SOLVE_BUDGET * 1e3:.0f} ms of each {TICK_SECONDS * 1e3:.0f} ms tick. "
+            "Lower M or N."
+        )
