@@ -1,1 +1,28 @@
 """The MCLQ solver and the drone pilot. Imports no ROS, no device and no plotting."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mclq_core.bounds import Ball, Box
+    from mclq_core.errors import GameError
+    from mclq_core.flight.command import Command
+    from mclq_core.flight.pilot import Pilot
+    from mclq_core.game import Game
+    from mclq_core.solver import Plan, Solver
+
+__all__ = ["Ball", "Box", "Command", "Game", "GameError", "Pilot", "Plan", "Solver"]
+
+# Imported on first use, so that a node which needs only the parameters starts without loading Numba.
+_HOMES = {
+    "Ball": "bounds", "Box": "bounds", "Command": "flight.command", "Game": "game", "GameError": "errors",
+    "Pilot": "flight.pilot", "Plan": "solver", "Solver": "solver",
+}  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mclq_core' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"mclq_core.{_HOMES[name]}"), name)

@@ -34,9 +34,11 @@ PILOT = Schema(
     Parameter("N", 2, "Inner iterations: human proposals for each robot proposal", "", 1, 100),
     Parameter("seed", 0, "Seed of the search", "", 0, 2**31 - 1),
     Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison",
-              choices=("mclq", "cbf", "mppi", "ilq", "none")),
+              choices=("mclq", "cbf", "mppi", "ilq", "none"), live=False),
     Parameter("clearance", 0.7, "Distance to keep, in the plane, from wherever a person may be",
               "m", 0.1, 3.0),
+    Parameter("min_clearance", 0.5, "Worst-case distance below which a plan fails the check and the "
+              "drone escapes", "m", 0.0, 3.0),
     Parameter("task.kind", "orbit", "What the drone does when nobody is in its way",
               choices=("orbit", "waypoints", "hover", "follow")),
     Parameter("task.center", (0.0, 0.0), "Centre of the orbit, and the place to hover", "m", -100.0, 100.0,

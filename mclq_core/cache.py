@@ -1,0 +1,48 @@
+"""Where compiled code is kept. Every entry is named by a hash of all that it was made from."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py", "flight/check.py", "flight/command.py")
+
+
+@functools.cache
+def folder() -> Path | None:
+    """The cache of this version of the sources, or None where nothing can be written."""
+    sources = hashlib.sha256(numba.__version__.encode())
+    for pattern in _COMPILED_SOURCES:
+        for source in sorted(Path(__file__).parent.glob(pattern)):
+            sources.update(source.read_bytes())
+    try:
+        home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        path = Path(os.environ.get("MCLQ_CACHE_DIR") or Path(home) / "mclq") / sources.hexdigest()[:16]
+        path.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return path if os.access(path, os.W_OK) else None
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that only other compiled code calls."""
+    return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls: cached on disk, and run without the GIL.
+
+    Numba's own cache misses an edit to a callee in another file, so it is pointed at `folder()`.
+    """
+    path, before = folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(path or before)  # type: ignore[attr-defined]
+    try:
+        return numba.njit(function, error_model="numpy", nogil=True, cache=path is not None)
+    finally:
+        numba.config.CACHE_DIR = before  # type: ignore[attr-defined]

@@ -1,0 +1,133 @@
+"""The native functions of a game.
+
+Vector functions treat LANES plans at once. Their actions are laid out as (component, step, lane), their
+states as (step, component, lane) with the start in step 0, and their parameters as (parameter, lane).
+Scalar functions treat one step in float64, with z = (x, u, w).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from llvmlite import ir
+
+from mclq_core.compiler.derivatives import pullback
+from mclq_core.compiler.emitter import VECTOR, Emitter, broadcast
+from mclq_core.compiler.expression import Expr, inputs, lift, select
+from mclq_core.compiler.functions import clip, maximum
+from mclq_core.compiler.model import Model
+
+NAMES = ("costs", "human_slopes", "robot_slopes", "intercept", "step", "finish", "step_slope", "finish_slope")
+
+
+def build(model: Model) -> ir.Module:
+    module = ir.Module()
+    _costs(_Rollout(module, "costs", model, 1))
+    _slopes(_Rollout(module, "human_slopes", model, 2), model.w)
+    _slopes(_Rollout(module, "robot_slopes", model, 2), model.u)
+    _intercept(_Rollout(module, "intercept", model, 3))
+    z, weights = model.x + model.u + model.w, inputs("weight", len(model.x) + 1)
+    for name, reads, results in (
+        ("step", [z], [*model.next_state, *model.stage_terms.values()]),
+        ("finish", [model.x], list(model.terminal_terms.values())),
+        ("step_slope", [z, weights], pullback([*model.next_state, model.stage_cost], weights, z)),
+        ("finish_slope", [model.x], pullback([model.terminal_cost], [lift(1)], model.x)),
+    ):
+        code = Emitter(module, name, len(reads) + 2, vector=False)
+        for symbols, pointer in zip([model.p, *reads], code.pointers, strict=False):
+            code.bind(symbols, code.flat(pointer, len(symbols)))
+        code.store(results, code.flat(code.pointers[-1], len(results)))
+        code.builder.ret_void()
+    return module
+
+
+class _Rollout(Emitter):
+    """A vector function of (steps, parameters, robot, human, states, *extra)."""
+
+    def __init__(self, module: ir.Module, name: str, model: Model, extra: int) -> None:
+        super().__init__(module, name, 4 + extra, vector=True)
+        self.model = model
+        parameters, self.robot, self.human, self.states, *self.extra = self.pointers
+        self.bind(model.p, self.flat(parameters, len(model.p)))
+
+    def state(self, step: ir.Value) -> list[ir.Value]:
+        return self.row(self.states, step, len(self.model.x))
+
+    def bind_step(self, step: ir.Value) -> None:
+        self.bind(self.model.x, self.state(step))
+        self.bind(self.model.u, self.column(self.robot, step, len(self.model.u)))
+        self.bind(self.model.w, self.column(self.human, step, len(self.model.w)))
+
+    def advance(self, step: ir.Value) -> None:
+        self.store(self.model.next_state, self.state(self.offset(step, 1)))
+
+    def local(self, name: str, size: int) -> tuple[list[Expr], list[ir.Value]]:
+        """Symbols for new variables, which start at zero, and their addresses."""
+        symbols, addresses = inputs(name, size), self.variables(size)
+        self.bind(symbols, addresses)
+        return symbols, addresses
+
+
+def _costs(code: _Rollout) -> None:
+    """extra = (cost,)."""
+    model, ((total,), total_at) = code.model, code.local("total", 1)
+    with code.each_step() as step:
+        code.bind_step(step)
+        code.store([total + model.stage_cost], total_at)
+        code.advance(step)
+    code.bind(model.x, code.state(code.steps))
+    code.store([total + model.terminal_cost], code.extra)
+    code.builder.ret_void()
+
+
+def _slopes(code: _Rollout, actions: Sequence[Expr]) -> None:
+    """extra = (cost, its gradient with respect to `actions`), by the costate recursion."""
+    model, ((total,), total_at) = code.model, code.local("total", 1)
+    costate, costate_at = code.local("costate", len(model.x))
+    with code.each_step() as step:
+        code.bind_step(step)
+        code.advance(step)
+    code.bind(model.x, code.state(code.steps))
+    last = pullback([model.terminal_cost], [lift(1)], model.x)
+    code.store([model.terminal_cost, *last], total_at + costate_at)
+    slopes = pullback([*model.next_state, model.stage_cost], [*costate, lift(1)], [*model.x, *actions])
+    with code.each_step(backwards=True) as step:
+        code.bind_step(step)
+        slope_at = code.column(code.extra[1], step, len(actions))
+        code.store([total + model.stage_cost, *slopes], total_at + costate_at + slope_at)
+    code.store([total], code.extra[:1])
+    code.builder.ret_void()
+
+
+def _intercept(code: _Rollout) -> None:
+    """extra = (aim, low, high). Replace `human` by the hint: meet the plan at step `aim`, then shadow it."""
+    model, size = code.model, len(code.model.w)
+    if model.intercept:
+        (aim,), low, high = inputs("aim", 1), inputs("low", size), inputs("high", size)
+        for symbols, pointer in zip(([aim], low, high), code.extra, strict=True):
+            code.bind(symbols, code.flat(pointer, len(symbols)))
+        (now,), now_at = code.local("now", 1)
+        meeting, meeting_at = code.local("meeting", len(model.x))
+        _, target_at = code.local("target", len(model.x))
+        _, steps_left_at = code.local("steps_left", 1)
+        ahead = inputs("ahead", len(model.x))
+
+        def begin(step: ir.Value) -> None:
+            code.builder.store(broadcast(code.builder, code.builder.sitofp(step, VECTOR.element)), *now_at)
+            code.bind_step(step)
+
+        with code.each_step() as step:
+            begin(step)
+            code.store(
+                [select(now < aim, *pair) for pair in zip(model.next_state, meeting, strict=True)], meeting_at
+            )
+            code.advance(step)
+        with code.each_step() as step:
+            begin(step)
+            code.bind(ahead, code.state(code.offset(step, 1)))
+            target = [select(now < aim, *pair) for pair in zip(meeting, ahead, strict=True)]
+            code.store([*target, maximum(aim - now, 1)], target_at + steps_left_at)
+            reply = [clip(*limited) for limited in zip(model.intercept, low, high, strict=True)]
+            code.store(reply, code.column(code.human, step, size))
+            code.advance(step)
+    code.builder.ret_void()

@@ -1,0 +1,132 @@
+"""One tick of flight: filter, set the task, solve, check."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclq_core.flight import check
+from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS, Command
+from mclq_core.flight.controllers import make_controller
+from mclq_core.flight.drone import DroneFilter
+from mclq_core.flight.minimax import Minimax
+from mclq_core.flight.settings import PILOT
+from mclq_core.flight.situation import Situation
+from mclq_core.flight.tasks import Task
+from mclq_core.flight.tracks import Tracks, planar
+from mclq_core.game import checked
+from mclq_core.parameters import Values
+
+CLIMB_GAIN, MAX_CLIMB = 2.0, 0.5  # 1/s, m/s
+_OVERHEAD_SECONDS = 3e-4  # of a tick, besides the solve
+_TIMES = STEP_SECONDS * np.arange(STEPS + 1.0)[:, None]
+
+
+class Pilot:
+    """Turns positions into a safe velocity command. The same calls after a reset give the same commands."""
+
+    def __init__(self, parameters: Values | None = None) -> None:
+        self._values = PILOT.resolve(parameters)
+        self._controller = make_controller(self._values["controller"])
+        self._stray = check.reach(self._values["lambda"])
+        self.reset()
+        self.step(0.0, (0.0, 0.0, 1.0), {"warm-up": (0.3, 0.0, 1.0)})  # compiles what is left
+        self.reset()
+
+    @classmethod
+    def from_parameters(cls, parameters: Values | None = None) -> Pilot:
+        """A pilot with everything compiled. The names are the planner node's."""
+        return cls(parameters)
+
+    @property
+    def parameters(self) -> Values:
+        return MappingProxyType(self._values)
+
+    def update(self, changes: Values) -> None:
+        """Apply all of `changes` from the next step on, or raise ParameterError and apply none."""
+        values = PILOT.resolve(changes, self._values)
+        if values["controller"] != self._values["controller"]:
+            self._controller = make_controller(values["controller"])
+        self._values, self._stray = values, check.reach(values["lambda"])
+
+    def tick_seconds(self, changes: Values | None = None) -> float:
+        """About how long a step would take on this machine with `changes`, for the people in the room."""
+        values = PILOT.resolve(changes, self._values)
+        solve = self._controller.solve_seconds(values) if isinstance(self._controller, Minimax) else 0.0
+        return solve + _OVERHEAD_SECONDS
+
+    def reset(self) -> None:
+        """Forget every track, the task's progress and the last plan."""
+        self._time: float | None = None
+        self._drone, self._tracks, self._task = DroneFilter(), Tracks(), Task()
+        self._controller.reset()
+
+    def step(
+        self,
+        t: float,
+        drone: ArrayLike,
+        people: Mapping[str, ArrayLike],
+        *,
+        ages: Mapping[str, float] | None = None,
+        drone_age: float = 0.0,
+        desired: ArrayLike | None = None,
+        hold: bool = False,
+    ) -> Command:
+        """The command for time `t` in seconds, from positions (x, y, z) in metres.
+
+        A person who is left out, or whose position is not finite, is stale: still avoided, by more and more.
+        `ages` and `drone_age` are the seconds since each fix. `desired` is the user's velocity for the
+        follow task. `hold` sets the task aside: stay, but dodge. A `t` before the last one resets the pilot.
+        """
+        x, y, z = checked("drone", drone, (3,)).tolist()
+        if not (math.isfinite(t) and 0 <= drone_age < math.inf):
+            raise ValueError(f"t and drone_age must be finite seconds, not {t!r} and {drone_age!r}.")
+        if self._time is not None and t < self._time:
+            self.reset()
+        values, elapsed = self._values, TICK_SECONDS if self._time is None else t - self._time
+        wish = (0.0, 0.0) if desired is None else planar("desired", desired)
+        if not math.isfinite(math.hypot(*wish)):
+            wish = (0.0, 0.0)
+
+        crowd = self._tracks.update(t, people, ages or {}, values)
+        motion = self._drone.update(t, x, y, drone_age, values)
+        goal = self._task.goal(motion[0], motion[1], values, wish, hold)
+        proposal = self._controller.propose(
+            Situation(elapsed, motion, self._drone.last_command, crowd, goal), values
+        )
+
+        predicted = crowd.positions[:, None] + crowd.velocities[:, None] * _TIMES
+        scene = motion, predicted, crowd.stale, self._stray, values
+        # Baselines get the fence and the speed limit, but no escapes: they are to be seen as they are.
+        minimax = self._controller if isinstance(self._controller, Minimax) else None
+        verdict = check.judge(proposal.commands, *scene, escape=minimax is not None)
+        if minimax:
+            if goal.desired is not None:
+                plain = check.judge(np.tile(goal.desired, (STEPS, 1)), *scene, escape=False)
+                gaps = np.linalg.norm(plain.path - predicted, axis=-1) - crowd.stale[:, None] - self._stray
+                verdict = plain if (gaps >= values["clearance"]).all() else verdict
+            minimax.flown(verdict.commands, values)
+
+        vx, vy = verdict.commands[0].tolist()
+        self._time = t
+        self._drone.sent(t, vx, vy)
+        return Command(
+            velocity=np.array([vx, vy, self._climb(z, vx, vy)]),
+            status="escape" if minimax and not verdict.passed else "clear",
+            clearance=verdict.clearance,
+            path=verdict.path,
+            names=crowd.names,
+            predicted=predicted,
+            worst=predicted if proposal.worst is None else proposal.worst,
+            margin=crowd.stale[:, None] + self._stray,
+        )
+
+    def _climb(self, z: float, vx: float, vy: float) -> float:
+        """Towards the task's height, with the speed that dodging leaves over."""
+        spare = math.sqrt(max(self._values["drone.max_speed"] ** 2 - vx * vx - vy * vy, 0.0))
+        limit = min(MAX_CLIMB, spare)
+        return float(max(-limit, min(CLIMB_GAIN * (self._values["task.height"] - z), limit)))

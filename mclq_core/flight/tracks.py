@@ -1,0 +1,107 @@
+"""People's fixes, filtered into positions and velocities."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclq_core.parameters import Values
+
+MAX_SPEED = 2.5  # m/s that a person is taken to reach
+MEMORY = 0.04  # s over which the filter forgets
+JUMP = 0.5  # m from the prediction, beyond which a fix starts the filter again
+COAST = 1.0  # s without a fix after which a person's velocity says nothing
+MAX_STALE_MARGIN = 2.0  # m
+SAME_FIX = 0.002  # s within which two fixes are one, told twice
+
+
+def gains(interval: float, memory: float) -> tuple[float, float]:
+    """The position and velocity gains of a critically damped alpha-beta filter."""
+    kept = math.exp(-interval / memory)
+    return 1 - kept * kept, (1 - kept) ** 2 / interval
+
+
+def planar(name: str, point: ArrayLike) -> tuple[float, float]:
+    try:
+        values = np.asarray(point, dtype=float)
+    except (TypeError, ValueError):
+        values = np.zeros(0)
+    if values.shape not in ((2,), (3,)):
+        raise ValueError(f"{name} must be three numbers (x, y, z), not {point!r}.")
+    x, y = values[:2].tolist()
+    return x, y
+
+
+class Track:
+    """One person's position and velocity at the time of their last fix."""
+
+    def __init__(self, time: float, x: float, y: float) -> None:
+        self.time, self.x, self.y, self.vx, self.vy = time, x, y, 0.0, 0.0
+        self.listed = time
+
+    def update(self, time: float, x: float, y: float) -> None:
+        interval = time - self.time
+        if interval < SAME_FIX:
+            return
+        miss_x, miss_y = x - self.x - self.vx * interval, y - self.y - self.vy * interval
+        if interval > COAST or math.hypot(miss_x, miss_y) > JUMP:
+            self.time, self.x, self.y, self.vx, self.vy = time, x, y, 0.0, 0.0
+            return
+        to_position, to_velocity = gains(interval, MEMORY)
+        self.time, self.x, self.y = time, x - (1 - to_position) * miss_x, y - (1 - to_position) * miss_y
+        self.vx, self.vy = self.vx + to_velocity * miss_x, self.vy + to_velocity * miss_y
+
+    @property
+    def velocity(self) -> tuple[float, float]:
+        """The nominal prediction: the filtered velocity, within what a person can do."""
+        scale = MAX_SPEED / max(math.hypot(self.vx, self.vy), MAX_SPEED)
+        return self.vx * scale, self.vy * scale
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """Everyone to avoid, as they are now."""
+
+    names: tuple[str, ...]
+    positions: np.ndarray  # (people, 2)
+    velocities: np.ndarray  # (people, 2)
+    stale: np.ndarray  # (people,) m of margin added for the age of the fix
+
+
+class Tracks:
+    """Everyone seen lately. A name that ends in "?" is a doubtful sighting, and lasts only while listed."""
+
+    def __init__(self) -> None:
+        self._tracks: dict[str, Track] = {}
+
+    def update(
+        self, t: float, people: Mapping[str, ArrayLike], ages: Mapping[str, float], values: Values
+    ) -> Crowd:
+        for name, point in people.items():
+            (x, y), time = planar(f"The position of '{name}'", point), t - max(ages.get(name, 0.0), 0.0)
+            if abs(x) < 1e6 and abs(y) < 1e6 and math.isfinite(time):
+                if name in self._tracks:
+                    self._tracks[name].update(time, x, y)
+                else:
+                    self._tracks[name] = Track(time, x, y)
+            if name in self._tracks:
+                self._tracks[name].listed = t
+        self._tracks = {
+            name: track
+            for name, track in self._tracks.items()
+            if t - track.listed <= (0.0 if str(name).endswith("?") else values["people.forget_after"])
+        }
+        rows = []
+        for track in self._tracks.values():
+            age, (vx, vy) = t - track.time, track.velocity
+            # An unseen person is taken to slow to a stop over COAST, while the margin round them grows.
+            coasted = min(age, COAST)
+            trust, ahead = 1 - coasted / COAST, coasted * (1 - coasted / COAST / 2) + values["latency"]
+            stale = min(values["people.stale_speed"] * age, MAX_STALE_MARGIN)
+            rows.append((track.x + vx * ahead, track.y + vy * ahead, vx * trust, vy * trust, stale))
+        table = np.array(rows).reshape(-1, 5)
+        return Crowd(tuple(self._tracks), table[:, :2].copy(), table[:, 2:4].copy(), table[:, 4].copy())

@@ -1,0 +1,184 @@
+"""A two-player zero-sum game, described by plain Python functions."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclq_core.bounds import Ball, Box
+from mclq_core.compiler import native
+from mclq_core.compiler.model import Function, Model
+from mclq_core.errors import GameError
+from mclq_core.parameters import suggestion
+from mclq_core.search.scalar import describe, expand_into, roll_out
+
+MAX_HORIZON = 10_000
+
+
+class Rollout(NamedTuple):
+    states: np.ndarray  # (T + 1, n)
+    cost: float
+    terms: dict[str, float]  # the cost by name; stage and terminal terms of one name are added
+
+
+class Expansion(NamedTuple):
+    """Derivatives along a trajectory with respect to z = (x, u, w); entry T is the terminal cost's."""
+
+    states: np.ndarray  # (T + 1, n)
+    jacobians: np.ndarray  # (T, n, n + m + p): [A B D]
+    gradients: np.ndarray  # (T + 1, n + m + p)
+    hessians: np.ndarray  # (T + 1, n + m + p, n + m + p)
+
+
+def checked(name: str, value: ArrayLike, shape: tuple[int, ...] | None) -> np.ndarray:
+    """`value` as a contiguous float64 array, or an error that names it."""
+    try:
+        array = np.asarray(value, dtype=float, order="C")
+    except (TypeError, ValueError):
+        raise GameError(f"{name} must be numbers, not {value!r}.") from None
+    if shape is not None and array.shape != shape:
+        raise GameError(f"{name} must have shape {shape}, not {array.shape}.")
+    if not np.isfinite(array).all():
+        index = np.argwhere(~np.isfinite(array))[0].tolist()
+        raise GameError(f"{name} must be finite, but {name}{index or ''} is {array[tuple(index)]}.")
+    return array
+
+
+def whole(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise GameError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+class Game:
+    """The robot picks u to minimise, and the human picks w to maximise,
+
+        J = Σ stage_cost(x[t], u[t], w[t], p) + terminal_cost(x[T], p),  x[t+1] = dynamics(x[t], u[t], w[t], p).
+
+    x, u and w are NumPy vectors, and `p.name` is an entry of `parameters`. A cost is a number, or a dict of
+    named terms. `human` bounds one person; w holds the actions of `people` of them in turn, and each has
+    a margin λ of their own. `intercept(x, target, steps, p)` is an optional hint: the w that takes the
+    people from state x to where the robot is in state `target`, in `steps` steps.
+
+    The functions are traced, checked and compiled here, once. They must depend on their arguments alone.
+    """
+
+    def __init__(
+        self,
+        dynamics: Function,
+        stage_cost: Function,
+        terminal_cost: Function | None = None,
+        *,
+        state_size: int,
+        robot: Box | Ball,
+        human: Box | Ball,
+        horizon: int,
+        people: int = 1,
+        parameters: Mapping[str, ArrayLike] | None = None,
+        intercept: Function | None = None,
+    ) -> None:
+        for name, bounds in (("robot", robot), ("human", human)):
+            if not isinstance(bounds, Box | Ball):
+                raise GameError(f"{name} must be a Box(low, high) or a Ball(radius, size), not {bounds!r}.")
+        self.robot, self.human = robot, human
+        self.horizon = whole("horizon", horizon, 1, MAX_HORIZON)
+        self.people = whole("people", people, 1, 1000)
+        self.state_size = whole("state_size", state_size, 1, 10_000)
+        self.robot_size, self.human_size = robot.size, human.size * self.people
+
+        initial = {name: checked(name, value, None) for name, value in (parameters or {}).items()}
+        self._values = np.concatenate([np.zeros(0), *(value.ravel() for value in initial.values())])
+        parts = np.split(self._values, np.cumsum([value.size for value in initial.values()], dtype=int))
+        self._parameters = {
+            name: parts[index].reshape(initial[name].shape) for index, name in enumerate(initial)
+        }
+
+        self._model = model = Model(
+            {
+                "dynamics": dynamics,
+                "stage_cost": stage_cost,
+                "terminal_cost": terminal_cost,
+                "intercept": intercept,
+            },
+            (self.state_size, self.robot_size, self.human_size),
+            {name: value.shape for name, value in initial.items()},
+        )
+        self._term_names = (*model.stage_terms, *model.terminal_terms)
+        self._native = describe(native.addresses(model), model, self._values)
+
+    @property
+    def parameters(self) -> dict[str, np.ndarray]:
+        """A copy of the present values."""
+        return {name: value.copy() for name, value in self._parameters.items()}
+
+    def set(self, **parameters: ArrayLike) -> None:
+        """Change weights and goals for every later solve. Nothing is recompiled."""
+        for name in parameters.keys() - self._parameters.keys():
+            raise GameError(f"The game has no parameter '{name}'. {suggestion(name, self._parameters)}")
+        values = {
+            name: checked(name, value, self._parameters[name].shape) for name, value in parameters.items()
+        }
+        for name, value in values.items():
+            self._parameters[name][...] = value
+
+    def rollout(self, state: ArrayLike, robot: ArrayLike, human: ArrayLike) -> Rollout:
+        """Play actions of shapes (T, m) and (T, p), for any T, in float64. They are not clipped."""
+        states, robot, human = self._trajectory(state, robot, human)
+        terms = np.zeros(len(self._term_names))
+        roll_out(self._native, states, robot, human, terms)
+        return Rollout(states, float(terms.sum()), self._named(terms))
+
+    def expand(self, state: ArrayLike, robot: ArrayLike, human: ArrayLike) -> Expansion:
+        """Linearise the dynamics and quadraticise the cost along the rollout of these actions."""
+        states, robot, human = self._trajectory(state, robot, human)
+        steps, size = len(robot), self.state_size + self.robot_size + self.human_size
+        shapes = (steps, self.state_size, size), (steps + 1, size), (steps + 1, size, size)
+        derivatives = [np.zeros(shape) for shape in shapes]
+        expand_into(self._native, states, robot, human, *derivatives)
+        return Expansion(states, *derivatives)
+
+    def assembly(self) -> str:
+        """The machine code of the rollouts, as text."""
+        return native.assembly(self._model)
+
+    def _trajectory(self, state: ArrayLike, robot: ArrayLike, human: ArrayLike) -> tuple[np.ndarray, ...]:
+        steps = len(np.atleast_1d(checked("robot", robot, None)))
+        states = np.empty((steps + 1, self.state_size))
+        states[0] = checked("state", state, (self.state_size,))
+        robot = checked("robot", robot, (steps, self.robot_size))
+        # Copies are writable; a read-only array would make Numba compile a second version.
+        return states, robot.copy(), checked("human", human, (steps, self.human_size)).copy()
+
+    def _named(self, terms: np.ndarray) -> dict[str, float]:
+        named = dict.fromkeys(self._term_names, 0.0)
+        for name, value in zip(self._term_names, terms.tolist(), strict=True):
+            named[name] += value
+        return named
+
+    def _explain_failure(self, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> str:
+        """Name the function that made these actions cost no finite amount."""
+        fix = "It must be finite for all actions within the bounds: guard divisions, roots and logarithms."
+        for t in range(self.horizon):
+            states, *actions = self._trajectory(state, robot[t : t + 1], human[t : t + 1])
+            terms = np.zeros(len(self._term_names))
+            roll_out(self._native, states, *actions, terms)
+            stage_terms, place = (
+                len(self._model.stage_terms),
+                f"at step {t}, x={state}, u={robot[t]}, w={human[t]}",
+            )
+            for index, (name, value) in enumerate(zip(self._term_names, terms, strict=True)):
+                if index < stage_terms and not np.isfinite(value):
+                    return f"stage_cost's term '{name}' is {value} {place}. {fix}"
+            if not np.isfinite(states[1]).all():
+                return f"dynamics gives {states[1]} {place}. {fix}"
+            state = states[1]
+        if not np.isfinite(terms).all():
+            return f"terminal_cost is {terms.sum()} at x={state}. {fix}"
+        return "A cost or a state is not finite in float32, which the search uses. Scale it to below 1e38."
+
+    def __reduce__(self) -> Any:
+        raise TypeError("A Game points at machine code, so it cannot be copied or pickled. Build it anew.")

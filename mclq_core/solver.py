@@ -1,0 +1,182 @@
+"""MCLQ: a linear-quadratic seed, refined by nested Metropolis-Hastings search."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclq_core.errors import GameError
+from mclq_core.game import Game, checked, whole
+from mclq_core.search import clock, entry, printed
+from mclq_core.search.workspace import MAX_CANDIDATES, Workspace
+
+# (state, the robot's last plan of shape (T, m)) -> the human's predicted actions, of shape (T, p)
+HumanModel = Callable[[np.ndarray, np.ndarray], ArrayLike]
+
+_ALGORITHMS = {"default": entry.solve, "printed": printed.solve}
+_MAX_ITERATIONS = 10**9
+TUNE = np.array(
+    [0.8, 1.3, 0.4, 0.3, 1.0, 2.0, 0.0, 0.8, 0, 1, 1.0, 1, 2, 0.2, 3, 2.0, 1.2, 0.4, 0.003, 2] + [0] * 12,
+    float,
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    robot: np.ndarray  # (T, m)
+    human: np.ndarray  # (T, p) the worst reply found
+    states: np.ndarray  # (T + 1, n) where those two lead
+    value: float  # their cost
+    terms: dict[str, float]  # that cost by name
+    seed_value: float  # the cost of the plan that the search began from, against the worst reply found
+    robot_acceptance: float  # the share of the outer chain's proposals that passed
+    human_acceptance: float  # the same for the inner chains
+    iterations: int  # outer iterations done: fewer than M where the deadline came first
+    regularisation: float  # the most that the LQ seed added to a weight to have a saddle point; else 0
+
+
+def _real(name: str, value: object, wanted: str, allowed: Callable[[float], bool]) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not allowed(float(value)):
+        raise GameError(f"{name} must be {wanted}, not {value!r}.")
+    return float(value)
+
+
+def _not_negative(name: str, value: object) -> float:
+    return _real(name, value, "a number from 0 to infinity", lambda number: number >= 0)
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "margin": lambda value: _not_negative("margin (λ)", value),
+    "beta": lambda value: _real("beta (β)", value, "above 0", lambda number: number > 0),
+    "outer": lambda value: whole("outer (M)", value, 0, _MAX_ITERATIONS),
+    "inner": lambda value: whole("inner (N)", value, 0, _MAX_ITERATIONS),
+    "seed": lambda value: whole("seed", value, 0, 2**63 - 1),
+    "kl_sigma": lambda value: (
+        value if value is None else _real("kl_sigma", value, "above 0, or None", lambda n: 0 < n < math.inf)
+    ),
+}
+
+
+class Solver:
+    """Approximates  argmin_u max_w J(x, u, w)  over the human plans w within the margin of a prediction ŵ.
+
+    margin       λ. For each person, |w − ŵ|² ≤ λ, summed over the horizon.
+    kl_sigma     σ, to bound the proposal distribution instead: KL(N(μ, σ²) ‖ N(ŵ, σ²)) ≤ λ.
+    beta         β, the inverse temperature of both chains.
+    outer, inner M and N.
+    human_model  gives ŵ; without one, ŵ is zero.
+    algorithm    "printed" runs Algorithm 1 exactly as the paper prints it.
+
+    All but `algorithm` are attributes that may be set between solves; `seed` counts from the next reset.
+    One solver serves one thread at a time. It releases the GIL, so several can run side by side.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        *,
+        margin: float = math.inf,
+        beta: float = 10.0,
+        outer: int = 20,
+        inner: int = 4,
+        seed: int = 0,
+        human_model: HumanModel | None = None,
+        kl_sigma: float | None = None,
+        algorithm: Literal["default", "printed"] = "default",
+    ) -> None:
+        if algorithm not in _ALGORITHMS:
+            raise GameError(f"algorithm must be 'default' or 'printed', not {algorithm!r}.")
+        self._game, self._search = game, _ALGORITHMS[algorithm]
+        self._space = Workspace(game._native, game.horizon)
+        self._space.bound("robot_side", game.robot, 1)
+        self._space.bound("human_side", game.human, game.people)
+        self._space.arrays["tune"][:] = TUNE
+        self.margin, self.beta, self.outer, self.inner = margin, beta, outer, inner
+        self.seed, self.human_model, self.kl_sigma = seed, human_model, kl_sigma
+        self.reset()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in _CHECKS and name != "human_model" and not name.startswith("_"):
+            raise AttributeError(
+                f"A solver's settings are {', '.join(_CHECKS)} and human_model, not '{name}'."
+            )
+        if name == "kl_sigma" and value is not None and self._search is printed.solve:
+            raise GameError("The printed algorithm has only the hard margin: leave kl_sigma as None.")
+        super().__setattr__(name, _CHECKS[name](value) if name in _CHECKS else value)
+
+    @property
+    def game(self) -> Game:
+        return self._game
+
+    def reset(self) -> None:
+        """Forget the last plan: the next solve starts from the LQ seed, and the random numbers start again."""
+        self._warm = False
+        self._space.arrays["robot_actions"].fill(0.0)
+        self._space.fields["random"] = (self.seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+
+    def solve(
+        self,
+        state: ArrayLike,
+        nominal: ArrayLike | None = None,
+        *,
+        deadline: float = math.inf,
+        shift: float = 1.0,
+        candidates: ArrayLike | None = None,
+    ) -> Plan:
+        """Plan from `state`, starting from the last plan moved on by `shift` steps (a fraction will do).
+
+        nominal     ŵ for this solve, of shape (T, p), in place of the human model's.
+        deadline    seconds after which to stop searching and return the best plan so far.
+        candidates  up to 8 robot plans, of shape (count, T, m), that the default search should try.
+        """
+        end = math.inf if deadline == math.inf else clock.now() + _not_negative("deadline", deadline)
+        if shift != 1.0:
+            shift = min(_not_negative("shift", shift), self._game.horizon)
+        arrays = self._space.arrays
+        arrays["path"][0] = state = checked("state", state, (self._game.state_size,))
+        if nominal is None and self.human_model is not None:
+            predicted = self.human_model(state.copy(), arrays["robot_actions"].copy())
+            nominal = checked("the human model's prediction", predicted, arrays["nominal"].shape)
+        arrays["nominal"][:] = (
+            0.0 if nominal is None else checked("nominal", nominal, arrays["nominal"].shape)
+        )
+        offered = 0 if candidates is None else self._offer(candidates)
+        sigma = self.kl_sigma or 0.0
+        ball = 2 * sigma**2 * self.margin if sigma else self.margin
+        self._space.configure(self.outer, self.inner, self._warm, offered, self.beta, ball, sigma, shift, end)
+
+        self._search(self._space.record)
+
+        value, seed_value, repair, iterations, robot_passed, human_passed, human_tried, broken = (
+            self._space.report()
+        )
+        self._warm = not broken and math.isfinite(value)
+        if not self._warm:
+            raise GameError(
+                self._game._explain_failure(state, arrays["robot_actions"], arrays["human_actions"])
+            )
+        return Plan(
+            arrays["robot_actions"].copy(),
+            arrays["human_actions"].copy(),
+            arrays["path"].copy(),
+            value,
+            self._game._named(arrays["terms"]),
+            seed_value,
+            robot_passed / max(iterations, 1),
+            human_passed / max(human_tried, 1),
+            int(iterations),
+            repair,
+        )
+
+    def _offer(self, candidates: ArrayLike) -> int:
+        plans, space = checked("candidates", candidates, None), self._space.arrays["candidates"]
+        if plans.shape[1:] != space.shape[1:] or len(plans) > MAX_CANDIDATES:
+            raise GameError(f"candidates must have shape {space.shape}, or fewer plans, not {plans.shape}.")
+        space[: len(plans)] = plans
+        return len(plans)
