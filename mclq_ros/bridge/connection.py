@@ -30,10 +30,10 @@ class LinkError(OSError):
 class Connection:
     """Only `post`, `fail` and `telemetry` are for the control loop: the other methods block."""
 
-    def __init__(self, uri: str) -> None:
+    def __init__(self, uri: str, on_estimate: Callable[[], None]) -> None:
         self.telemetry = Telemetry()
         self.health_time = -math.inf
-        self._uri = uri
+        self._uri, self._on_estimate = uri, on_estimate
         self._failure = ""
         self._progress = time.monotonic()
         self._stamp = 0
@@ -165,6 +165,7 @@ class Connection:
         x, y, z, yaw = (data[f"stateEstimate.{name}"] for name in ("x", "y", "z", "yaw"))
         estimate = Pose(time.monotonic(), (x, y, z), math.radians(yaw))
         self._update(estimate=estimate, firmware=data["supervisor.info"])
+        self._on_estimate()
 
 
 def _summary(message: str) -> str:

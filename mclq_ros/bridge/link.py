@@ -7,6 +7,7 @@ import math
 import threading
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -22,17 +23,17 @@ KEEPALIVE_SECONDS = 0.1
 
 
 class Link:
-    """Times in its telemetry are those of time.monotonic()."""
+    """Its times are those of time.monotonic(). `on_estimate` runs in cflib's thread and must not block."""
 
-    def __init__(self, uri: str) -> None:
+    def __init__(self, uri: str, on_estimate: Callable[[], None] = lambda: None) -> None:
         if not cflib.crtp.CLASSES:  # every call would register the drivers again
             cflib.crtp.init_drivers()
         # By default a fraction of a second without acknowledgements ends the link, which the drone survives.
         radiodriver.set_retries_before_disconnect(3000)
         logging.getLogger("cflib").setLevel(logging.CRITICAL)  # its failures reach us by callback
         warnings.filterwarnings("ignore", message="The supervisor subsystem requires")
-        self._uri = uri
-        self._connection = Connection(uri)
+        self._connect = lambda: Connection(uri, on_estimate)
+        self._connection = self._connect()
         self._lost = Telemetry()  # what is reported until the connection delivers
         self._reset: Pose | None = None
         self._keepalive_time = -math.inf
@@ -49,7 +50,7 @@ class Link:
         """Orders go out as soon as a link is open: a flying drone cannot wait for the whole set-up."""
         connection, now = self._connection, time.monotonic()
         if order.motors != "idle":
-            connection.post("motors", lambda cf: _drive(cf, order))
+            connection.post("motors", lambda cf: drive(cf, order))
         if order.keepalive and now - self._keepalive_time >= KEEPALIVE_SECONDS:
             self._keepalive_time = now
             connection.post("keepalive", lambda cf: cf.supervisor.send_emergency_stop_watchdog())
@@ -78,7 +79,7 @@ class Link:
             connection.close()
             if self._closing.wait(RETRY_SECONDS):
                 return
-            self._connection, self._reset = Connection(self._uri), None
+            self._connection, self._reset = self._connect(), None
 
     def _watch(self, connection: Connection) -> None:
         opened = restarted = time.monotonic()
@@ -96,7 +97,8 @@ class Link:
                 connection.reset_estimator(pose)
 
 
-def _drive(cf: Any, order: Order) -> None:
+def drive(cf: Any, order: Order) -> None:
+    """Sends what `order` says about the motors."""
     if order.motors == "fly":
         cf.commander.send_velocity_world_setpoint(*order.velocity, math.degrees(order.yaw_rate))
     elif order.motors == "arm":

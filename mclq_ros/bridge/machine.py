@@ -138,9 +138,8 @@ class FlightMachine:
             self._enter(now, State.FLYING, "")
 
     def _fly(self, now: float) -> Order:
-        inputs, settings = self.inputs, self.inputs.settings
         if not self._motors_started:
-            if not inputs.telemetry.firmware & Firmware.CAN_FLY:
+            if not self.inputs.telemetry.firmware & Firmware.CAN_FLY:
                 if now - self._entered > ARM_SECONDS:
                     self._touch_down(now, "the drone did not arm")
                 return Order("arm")

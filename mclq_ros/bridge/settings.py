@@ -6,14 +6,17 @@ import re
 
 from mclq_core.flight.settings import PILOT, fence_has_room
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values
+from mclq_ros.config import FRAME
 
-_URI = re.compile(r"radio://\w+/\d+/(250K|1M|2M)(/[0-9A-Fa-f]{1,10})?(\?.*)?|usb://\d+|(udp|tcp)://[^:/]+:\d+")
+_URI = re.compile(
+    r"radio://\w+/\d+/(250K|1M|2M)(/[0-9A-Fa-f]{1,10})?(\?.*)?|usb://\d+|(udp|tcp)://[^:/]+:\d+"
+)
 
 
 def _uri_is_well_formed(values: Values) -> None:
     if values["uri"] and not _URI.fullmatch(values["uri"]):
         raise ParameterError(
-            f"'uri' must look like radio://0/80/2M/E7E7E7E7E7 or udp://127.0.0.1:19850, not {values['uri']!r}."
+            f"'uri' must be like radio://0/80/2M/E7E7E7E7E7 or udp://127.0.0.1:19850, not {values['uri']!r}."
         )
 
 
@@ -41,7 +44,7 @@ BRIDGE = Schema(
     Parameter("pose_source", "tracker", "Where the drone's position comes from: a tracker, sent up to the "
               "drone, or its own estimate from a Lighthouse deck", choices=("tracker", "onboard"),
               live=False),
-    Parameter("frame", "world", "Name of the flight frame", live=False),
+    FRAME,
     PILOT["task.height"],
     PILOT["drone.max_speed"],
     PILOT["fence.min"],

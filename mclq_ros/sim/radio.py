@@ -31,7 +31,7 @@ class Radio:
         except OSError as error:
             self._socket.close()
             raise OSError(
-                f"The simulated Crazyflie cannot use UDP port {port}: {error.strerror}. Choose another 'port'."
+                f"The simulated Crazyflie cannot use UDP port {port}: {error.strerror}. Change 'port'."
             ) from None
         self.uri = f"udp://127.0.0.1:{self._socket.getsockname()[1]}"
         self._closing = False

@@ -1,0 +1,8 @@
+"""A real flight: ros2 launch mclq_ros live.launch.py uri:=radio://0/80/2M/E7E7E7E7E7 params:=lab.yaml"""
+
+from mclq_ros.graph import live_graph
+from mclq_ros.launching import describe
+
+
+def generate_launch_description():
+    return describe(live_graph, ("uri", "pose_source", "people", "drone.source", "lambda", "beta", "M", "N"))

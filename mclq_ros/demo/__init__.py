@@ -1,0 +1,1 @@
+"""A whole simulated flight, started, watched and ended from one process."""

@@ -1,0 +1,82 @@
+"""The demo's own node: it watches the flight, plays a drill and asks for the landing."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import time
+from typing import Any
+
+from geometry_msgs.msg import TwistStamped
+from rclpy.node import Node
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from mclq_ros.drills import OVERLOAD_SECONDS, SIGNALLED
+from mclq_ros.msg import FlightStatus, Plan
+from mclq_ros.nodes.base import LATEST, RELIABLE
+from mclq_ros.runner import Runner
+
+_BUSY_LOOP = f"import time\nend = time.monotonic() + {OVERLOAD_SECONDS}\nwhile time.monotonic() < end: pass"
+
+
+class Monitor(Node):
+    """Its times are those of time.time(), which on one computer are also those of the header stamps."""
+
+    def __init__(self) -> None:
+        super().__init__("demo", start_parameter_services=False)
+        self.flight = FlightStatus()
+        self.plan: Plan | None = None
+        self.score: dict[str, Any] = {}
+        self.events: list[tuple[float, str, str]] = []  # each change of the bridge's state or reason
+        self.began = self.fault_time = math.inf
+        self._commands: Any = None
+        self._nan_until = -math.inf
+        self._fault = self.create_publisher(String, "sim/fault", RELIABLE)
+        self._land = self.create_client(Trigger, "land")
+        self.create_subscription(FlightStatus, "flight_status", self._on_status, RELIABLE)
+        self.create_subscription(Plan, "plan", self._on_plan, LATEST)
+        self.create_subscription(String, "sim/score", self._on_score, LATEST)
+
+    def land(self) -> None:
+        self._land.call_async(Trigger.Request())
+
+    def prepare(self, drill: str) -> None:
+        """Call once the drone is flying: the bridge would not take off with a second source of commands."""
+        if drill == "nan-command":
+            self._commands = self.create_publisher(TwistStamped, "cmd_vel", RELIABLE)
+            self.create_timer(0.02, self._send_nan)
+
+    def play(self, drill: str, runner: Runner) -> None:
+        self.fault_time = time.time()
+        self._fault.publish(String(data=drill))
+        if drill in SIGNALLED:
+            node, number = SIGNALLED[drill]
+            runner.processes[node].send_signal(number)
+        elif drill == "nan-command":
+            self._nan_until = self.fault_time + 0.5
+        elif drill == "cpu-overload":
+            cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+            for index in range(2 * cores):
+                runner.start(f"load{index}", ["-S", "-c", _BUSY_LOOP])
+
+    def _send_nan(self) -> None:
+        if time.time() < self._nan_until:
+            message = TwistStamped()
+            message.twist.linear.x = math.nan
+            self._commands.publish(message)
+
+    def _on_status(self, message: FlightStatus) -> None:
+        stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+        if (message.state, message.reason) != (self.flight.state, self.flight.reason):
+            self.events.append((stamp, message.state, message.reason))
+        if message.state == FlightStatus.FLYING:
+            self.began = min(self.began, stamp)
+        self.flight = message
+
+    def _on_plan(self, message: Plan) -> None:
+        self.plan = message
+
+    def _on_score(self, message: String) -> None:
+        self.score = json.loads(message.data)
