@@ -65,7 +65,7 @@ def fly(
     """Reset `pilot` and fly it from rest. It sees everything 40 ms late, with 3 mm of noise from `seed`.
 
     people    recorded, as (tick, person, xy) with NaN where unseen; or reacting, for `duration` seconds
-    start     xy; by default the point of the orbit that is furthest from everyone in the first second
+    start     xy; by default `clear_start`
     desired   (tick, xyz) commands of the user, for the follow task
     watch     called after each tick with its number and command; it may update the pilot
     """
@@ -73,12 +73,12 @@ def fly(
     if callable(people):
         if duration is None:
             raise ValueError("Give a duration for a flight among reacting people.")
-        start = _clear_start(parameters, np.empty((0, 0, 2))) if start is None else start
+        start = clear_start(parameters, np.empty((0, 0, 2))) if start is None else start
         first = np.asarray(people(0.0, np.array(start, dtype=float)), dtype=float).reshape(-1, 2)
         crowd = np.tile(first, (round(duration / TICK_SECONDS), 1, 1))
     else:
         crowd = people if duration is None else people[: round(duration / TICK_SECONDS)]
-        start = _clear_start(parameters, crowd) if start is None else start
+        start = clear_start(parameters, crowd) if start is None else start
     ticks, count = crowd.shape[:2]
     if not ticks:
         raise ValueError(f"There is nothing to fly: a flight lasts at least one tick of {TICK_SECONDS} s.")
@@ -108,8 +108,8 @@ def fly(
             raise ValueError(f"The pilot's command is not finite at t = {t:.2f} s.")
         if abs(wanted) > max_speed:
             max_speed = pilot.parameters["drone.max_speed"]  # `watch` may have raised it
-            wanted = _limited(wanted, max_speed)
-        velocity += TICK_SECONDS * _limited((wanted - velocity) / LAG_SECONDS, MAX_ACCEL)
+            wanted = limited(wanted, max_speed)
+        velocity += TICK_SECONDS * limited((wanted - velocity) / LAG_SECONDS, MAX_ACCEL)
         position += TICK_SECONDS * velocity
         commands[tick], path[tick + 1] = (wanted.real, wanted.imag), (position.real, position.imag)
         if watch:
@@ -120,11 +120,12 @@ def fly(
     return Flight(path[:-1], crowd, commands, seconds, escapes, score)
 
 
-def _limited(vector: complex, limit: float) -> complex:
+def limited(vector: complex, limit: float) -> complex:
     return vector if abs(vector) <= limit else vector * (limit / abs(vector))
 
 
-def _clear_start(parameters: Values, crowd: np.ndarray) -> np.ndarray:
+def clear_start(parameters: Values, crowd: np.ndarray) -> np.ndarray:
+    """The point of the orbit that is furthest from everyone in the first second of `crowd`."""
     angles = np.arange(16) * math.tau / 16
     ring = parameters["task.radius"] * np.c_[np.cos(angles), np.sin(angles)] + parameters["task.center"]
     ring = np.clip(ring, parameters["fence.min"][:2], parameters["fence.max"][:2])
