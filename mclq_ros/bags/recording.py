@@ -14,7 +14,7 @@ from mclq_core.evaluation.resample import longest_bridged
 from mclq_core.walks import read_walks
 from mclq_ros.bags.bag import Bag
 from mclq_ros.bags.files import is_bag, listing
-from mclq_ros.bags.flight_log import FlightLog, read_flight_log
+from mclq_ros.bags.flight_log import ON_TASK, FlightLog, read_flight_log
 from mclq_ros.bags.frames import compose, find_chains
 from mclq_ros.bags.poses import Body, Survey
 from mclq_ros.bags.sources import choose
@@ -52,7 +52,7 @@ class Recording:
     @property
     def parameters(self) -> dict[str, Any]:
         """The pilot's parameters when it first flew; none unless the bag is ours."""
-        flying = self.log.spans("flying")
+        flying = self.log.spans(*ON_TASK)
         return self.log.parameters_at(flying[0][0] if flying else self.start)
 
 

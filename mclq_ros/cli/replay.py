@@ -1,0 +1,114 @@
+"""`mclq replay`: score a recording, and fly other settings against its people."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from mclq_ros.bags import read_recording
+from mclq_ros.bags.files import is_bag
+from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides
+from mclq_ros.replay.reproduce import reproduce
+from mclq_ros.replay.scenario import NO_REACTION, Outcome, Scenario
+from mclq_ros.replay.sweep import Sweep, parse_sweep, run_sweep
+from mclq_ros.report import write_page
+from mclq_ros.report.content import plain, spelt
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH", help="a ROS 2 or ROS 1 bag, or a t,id,x,y CSV")
+    add_source_arguments(parser)
+    add = parser.add_argument
+    add("--params", action="append", default=[], type=Path, metavar="FILE", help="a ROS parameter file")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="one of the pilot's parameters")
+    add("--sweep", action="append", default=[], metavar="NAME=A,B,...", help="also replay with each value")
+    add("--reproduce", action="store_true", help="check that the recorded inputs give the recorded commands")
+    add("--report", type=Path, metavar="FILE.html", help="default: NAME.report.html here; none with --json")
+
+
+def run(args: argparse.Namespace) -> int:
+    overrides = pilot_overrides(args.params, args.set)
+    if len(args.sweep) > 1:
+        raise ValueError("Give --sweep once: a sweep varies one parameter. Fix the others with --set.")
+    swept = parse_sweep(args.sweep[0]) if args.sweep else None
+    report = _report_path(args)
+    if args.reproduce and not is_bag(args.path):
+        raise ValueError(f"--reproduce needs a bag that mclq_ros recorded, and {args.path} is no bag.")
+    reproduced = reproduce(args.path, progress=True) if args.reproduce else None
+    scenario = Scenario(
+        read_recording(args.path, args.person, args.drone, y_up=args.y_up, progress=True),
+        pilot_defaults(),
+        overrides,
+    )
+    for note in scenario.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    recorded, sweep = scenario.recorded(), None
+    total = scenario.ticks * (1 + len(swept[1]) if swept else 1)
+    with tqdm(desc="Flying", total=total, unit=" ticks", unit_scale=True, leave=False, disable=None) as bar:
+        if swept:
+            replayed, sweep = run_sweep(scenario, *swept, bar.update)
+        else:
+            replayed = scenario.replayed(progress=bar.update)
+    outcomes = [recorded, replayed] if recorded else [replayed]
+    if not args.json:
+        _print_text(scenario, outcomes, sweep, reproduced)
+    if report:
+        write_page(report, scenario, outcomes, sweep)
+    if args.json:
+        result = {
+            "recorded": recorded and recorded.summary,
+            "replayed": replayed.summary,
+            "samples": scenario.samples,
+            "sweep": sweep and {"parameter": sweep.parameter, "runs": sweep.runs()},
+            "reproduced": reproduced,
+            "parameters": replayed.parameters,
+            "notes": [*scenario.notes, NO_REACTION],
+            "report": report and str(report),
+        }
+        print(json.dumps(plain(result), allow_nan=False))
+    else:
+        print(f"Report: {report}")
+    return 1 if reproduced and reproduced["differing"] else 0
+
+
+def _report_path(args: argparse.Namespace) -> Path | None:
+    if args.json and not args.report:
+        return None
+    source = args.path.resolve()
+    path = args.report or Path(f"{source.name if source.is_dir() else source.stem}.report.html")
+    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+        raise ValueError(f"--report must name an .html file, not {path}.")
+    if not os.access(path.parent, os.W_OK):
+        raise ValueError(f"The report cannot be written in {path.parent.resolve()}. Give another --report.")
+    return path
+
+
+def _print_text(
+    scenario: Scenario, outcomes: list[Outcome], sweep: Sweep | None, reproduced: dict[str, Any] | None
+) -> None:
+    for name, count in scenario.samples.items():
+        print(f"{'drone ' if name == scenario.drone_name else 'person'}  {name}: {count:,} poses")
+    rows = [(outcome.name, outcome.summary) for outcome in outcomes]
+    rows += [(f"{sweep.parameter}={spelt(run['value'])}", run) for run in sweep.runs()] if sweep else []
+    width = max(len(label) for label, _ in rows)
+    print(f"\n{'':{width}}  intrusions  closest (m)     laps  outside fence (m)  time (s)")
+    for label, row in rows:
+        closest = "-" if row["closest_m"] is None else f"{row['closest_m']:.3f}"
+        print(
+            f"{label:{width}}  {row['intrusions']:10}  {closest:>11}  {row['laps']:7.2f}  "
+            f"{row['outside_fence_m']:17.2f}  {row['duration_s']:8.1f}"
+        )
+    print(f"\n{NO_REACTION}")
+    if reproduced:
+        ticks, differing = reproduced["ticks"], reproduced["differing"]
+        print(
+            f"Reproduced {ticks - differing:,} of {ticks:,} recorded commands (largest difference "
+            f"{reproduced['max_error_m_s']:.2g} m/s). {reproduced['skipped']:,} more were skipped, "
+            "as ticks before them are not in the bag."
+        )

@@ -1,0 +1,42 @@
+"""What the commands that read recordings share: choosing sources and parameters."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from mclq_core.flight.settings import PILOT
+from mclq_core.parameters import ParameterError
+from mclq_ros.config import configure, split_assignments
+from mclq_ros.share import share
+
+
+def add_source_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--person",
+        action="append",
+        default=[],
+        metavar="SOURCE",
+        help="a person's topic, tf frame, body name or CSV id (repeatable); TOPIC:NAME is exact",
+    )
+    parser.add_argument("--drone", metavar="SOURCE", help="the same for the recorded drone")
+    parser.add_argument("--y-up", action="store_true", help="the bag's y axis points up, as in Motive")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def pilot_defaults() -> dict[str, Any]:
+    """What the planner node starts with."""
+    return pilot_overrides([share("config", "planner.yaml")], [])
+
+
+def pilot_overrides(files: list[Path], items: list[str]) -> dict[str, Any]:
+    """The pilot's share of parameter files, which may serve other nodes too, and of NAME=VALUE items."""
+    assignments = split_assignments(items)
+    values = configure(files, assignments)["planner"]
+    for name in assignments:
+        if name.removeprefix("planner.") not in PILOT:
+            raise ParameterError(
+                f"'{name}' is not one of the pilot's parameters, so it would change nothing."
+            )
+    return {name: value for name, value in values.items() if name in PILOT}

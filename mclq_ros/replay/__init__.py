@@ -1,0 +1,20 @@
+"""What happened in a recording, and what would have happened with other settings."""
+
+from __future__ import annotations
+
+import os
+
+from mclq_ros.bags import read_recording
+from mclq_ros.replay.scenario import Scenario
+from mclq_ros.report import write_page
+
+__all__ = ["write_report"]
+
+
+def write_report(bag: str | os.PathLike[str], html_path: str | os.PathLike[str]) -> None:
+    """Write the report of the flight in one of our own bags. Nothing is flown again, so it is quick."""
+    scenario = Scenario(read_recording(bag))
+    recorded = scenario.recorded()
+    if recorded is None:
+        raise ValueError(f"{bag} holds no flight to report: the drone never took off.")
+    write_page(html_path, scenario, [recorded])
