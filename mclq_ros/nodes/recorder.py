@@ -11,7 +11,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from rcl_interfaces.msg import ParameterEvent
-from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.subscription import Subscription
@@ -46,7 +46,7 @@ TOPICS = (
 _WATCHED_NODES = ("planner", "bridge", "tracker", "world")
 
 
-class _NeverRun(ReentrantCallbackGroup):
+class _NeverRun(MutuallyExclusiveCallbackGroup):
     """Keeps the executor from waking for each message; they wait in their queues until the next flush."""
 
     def can_execute(self, entity: object) -> bool:
@@ -55,17 +55,10 @@ class _NeverRun(ReentrantCallbackGroup):
 
 class RecorderNode(SchemaNode):
     def __init__(self, **options: Any) -> None:
+        self._bag: BagWriter | None = None  # first, since rclpy also destroys a node that failed to start
         super().__init__("recorder", RECORDER, **options)
         self._folder = Path(self.settings["path"] or time.strftime("flights/%Y-%m-%d_%H-%M-%S")).expanduser()
-        self._bag: BagWriter | None = None
         self._failure = ""
-        try:
-            self._bag = BagWriter(self._folder)
-            self.get_logger().info(f"Recording to {self._folder}")
-        except OSError as error:
-            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-                raise
-            self._fail(error)
         group = _NeverRun()
         self._queues: list[tuple[Topic, Subscription]] = []
         for name, kind, qos in TOPICS:
@@ -74,6 +67,13 @@ class RecorderNode(SchemaNode):
         self._snapshots = describe_topic(self.resolve_topic_name("~/parameters"), String)
         schemas = config.schemas()
         self._watches = [ParameterWatch(self, node, schemas[node]) for node in _WATCHED_NODES]
+        try:
+            self._bag = BagWriter(self._folder)
+            self.get_logger().info(f"Recording to {self._folder}")
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            self._fail(error)
         self.create_timer(FLUSH_SECONDS, self._save, clock=self.steady_clock)
 
     def diagnose(self) -> Iterator[DiagnosticStatus]:
@@ -118,7 +118,7 @@ class RecorderNode(SchemaNode):
     def _fail(self, error: OSError) -> None:
         self._bag = None
         self._failure = (
-            f"Recording has stopped: {error.strerror or error}. What {self._folder} holds so far can be read, "
+            f"Recording has stopped: {error.strerror or error}. What is in {self._folder} can be read, "
             "and the flight goes on. Free some space before the next one."
         )
         self.get_logger().error(self._failure)

@@ -25,13 +25,14 @@ from mclq_ros.tracking.tracker import Tracker
 
 POLL_SECONDS = 0.01  # of SteamVR, which has to be asked
 HEARTBEAT_SECONDS = 0.02  # where arriving poses set the pace, and none arrives
-SHORTEST_SECONDS = 0.004  # between two messages on one topic, however fast the source
+SHORTEST_SECONDS = 0.005  # between two messages on one topic, however fast the source
 
 _LEVELS = {"ok": OK, "warn": WARN, "error": ERROR}
 
 
 class TrackerNode(SchemaNode):
     def __init__(self, **options: Any) -> None:
+        self._cleanup = ExitStack()  # first, since rclpy also destroys a node that failed to start
         super().__init__("tracker", TRACKER, **options)
         simulated = self.settings["simulated"]
         self._tracker = Tracker(self.settings, TRUE_ROOM if simulated and not self.settings["room"] else None)
@@ -43,7 +44,6 @@ class TrackerNode(SchemaNode):
         self._entries: dict[str, Person] = {}
         self._people_sent = self._drone_sent = -math.inf
         self._logged: dict[str, str] = {}
-        self._cleanup = ExitStack()
         if simulated:
             self._runtime = self._cleanup.enter_context(SimulatedSteamVR().installed())
             self.create_subscription(People, "sim/truth", self._on_truth, LATEST)
@@ -91,8 +91,7 @@ class TrackerNode(SchemaNode):
         now, p, q = time.monotonic(), message.pose.position, message.pose.orientation
         body.hear(now, _stamp(message), message.header.frame_id, (p.x, p.y, p.z), (q.w, q.x, q.y, q.z))
         if body.binding.name == DRONE:
-            if now - self._drone_sent >= 2 * SHORTEST_SECONDS:  # each one costs a radio packet
-                self._publish_drone(now)
+            self._publish_drone(now)
         elif now - self._people_sent >= SHORTEST_SECONDS and self._tracker.everyone_has_news():
             if not self._polls:
                 self._timer.reset()
@@ -117,7 +116,7 @@ class TrackerNode(SchemaNode):
         self._people_sent = now
 
     def _publish_drone(self, now: float) -> None:
-        fix = self._tracker.take_drone(now)
+        fix = self._tracker.take_drone(now) if now - self._drone_sent >= SHORTEST_SECONDS else None
         if fix is None:
             return
         message = self._drone_message

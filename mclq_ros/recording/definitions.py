@@ -7,8 +7,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
-
 from mclq_ros.recording.writer import Topic
 from mclq_ros.share import share
 
@@ -27,5 +25,10 @@ def describe_topic(name: str, message_type: Any) -> Topic:
 
 
 def _text(package: str, kind: str) -> str:
-    folder = share() if package == "mclq_ros" else Path(get_package_share_directory(package))
-    return (folder / "msg" / f"{kind}.msg").read_text(encoding="utf-8")
+    # Found from the package's own code, because the ament index is not set up where ROS comes from pip.
+    prefixes = Path(str(importlib.import_module(package).__file__)).parents
+    folders = [share()] if package == "mclq_ros" else [prefix / "share" / package for prefix in prefixes]
+    for folder in folders:
+        if (path := folder / "msg" / f"{kind}.msg").is_file():
+            return path.read_text(encoding="utf-8")
+    raise FileNotFoundError(f"{package} has no {kind}.msg, which a bag must hold. Install {package} again.")

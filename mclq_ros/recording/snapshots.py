@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
-from rcl_interfaces.msg import Parameter as ParameterMessage
 from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
-from rclpy.parameter import Parameter
-from rclpy.task import Future
+from rclpy.parameter import parameter_value_to_python
 
 from mclq_core.parameters import Schema
-from mclq_ros.nodes.descriptors import plain_value
 
 _PATIENCE_SECONDS = 3.0
 
@@ -22,8 +20,8 @@ class ParameterWatch:
         self.full_name = f"{recorder.get_namespace().rstrip('/')}/{node}"
         self._node = node
         self._names = [parameter.name for parameter in schema]
-        self._client = recorder.create_client(GetParameters, f"{node}/get_parameters")
-        self._answer: Future | None = None
+        self._client: Any = recorder.create_client(GetParameters, f"{node}/get_parameters")
+        self._answer: Any = None  # a future
         self._asked_at = 0.0
         self._last = ""
         self.outdated = True
@@ -33,10 +31,7 @@ class ParameterWatch:
         if self._answer is not None and self._answer.done():
             values, self._answer = self._answer.result().values, None
             self.outdated |= len(values) != len(self._names)
-            found = {
-                name: plain_value(Parameter.from_parameter_msg(ParameterMessage(name=name, value=value)))
-                for name, value in zip(self._names, values, strict=False)
-            }
+            found = dict(zip(self._names, map(parameter_value_to_python, values), strict=False))
             text = json.dumps({"node": self._node, "parameters": found})
             if found and text != self._last:
                 self._last = text

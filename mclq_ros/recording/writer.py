@@ -6,7 +6,7 @@ import os
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import BinaryIO, NamedTuple, cast
 
 import yaml
 from mcap.writer import Writer
@@ -87,10 +87,10 @@ class BagWriter:
 
     def _begin_part(self) -> None:
         part = _Part(f"{self.folder.name}_{len(self._parts)}.mcap")
-        self._file: Any = SealedFile(self.folder / part.name)
+        self._file = SealedFile(self.folder / part.name)
         self._parts.append(part)
         self._channels: dict[Topic, int] = {}
-        self._mcap = Writer(self._file)
+        self._mcap = Writer(cast(BinaryIO, self._file))
         self._mcap.start(profile="ros2")
         self._mcap.add_metadata("mclq_ros", {"format": FORMAT})
 

@@ -95,7 +95,7 @@ class SimulatedSteamVR:
         """Answer the openvr binding in this process, in place of its native library."""
         vr, native = self._vr, self._vr._openvr
         table = self._function_table()
-        entries = {
+        entries: dict[str, Callable[..., object]] = {
             "VR_InitInternal2": self._init,
             "VR_ShutdownInternal": lambda: None,
             "VR_GetInitToken": lambda: self._token,

@@ -1,0 +1,64 @@
+"""`mclq doctor`: check what a live flight needs, and say how to mend what is missing."""
+
+from __future__ import annotations
+
+import argparse
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from mclq_ros.config import configure, schemas, split_assignments
+from mclq_ros.doctor import Finding
+from mclq_ros.doctor.installation import check_radio_permissions, check_software
+
+_SOME_URI = "radio://0/80/2M/E7E7E7E7E7"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--params", metavar="FILE", help="the parameter file that you will fly with")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="a launch argument, such as uri=..."
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    failures = warnings = 0
+    for title, findings in _sections(args):
+        print(title)
+        for level, text, fix in findings:
+            print(f"  {level:<5}{text}", flush=True)
+            if fix:
+                print(textwrap.indent(fix, " " * 7))
+            failures += level == "FAIL"
+            warnings += level == "warn"
+    print(f"\nFailures: {failures}. Warnings: {warnings}.")
+    return 1 if failures else 0
+
+
+def _sections(args: argparse.Namespace) -> Iterator[tuple[str, list[Finding]]]:
+    yield "Installation", list(check_software())
+    yield "Radio permissions", list(check_radio_permissions())
+    try:
+        # Imported here, so that a missing package is a finding above and not a crash.
+        from mclq_ros.doctor.lab import check_configuration, check_steamvr
+        from mclq_ros.graph import live_graph
+    except ImportError:
+        yield "Configuration and SteamVR", [Finding("FAIL", "not checked", "Mend the installation first.")]
+        return
+    found, tracker = [], schemas()["tracker"].resolve()
+    try:
+        assignments = split_assignments(args.set)
+        given = configure([Path(args.params).expanduser()] if args.params else [], assignments)
+        if not given["bridge"].get("uri"):
+            found.append(
+                Finding("warn", "the drone has no 'uri'", f"Give it at launch, as in uri:={_SOME_URI}.")
+            )
+            assignments["uri"] = _SOME_URI  # so that the rest can be checked
+        graph = live_graph(args.params, assignments)
+        nodes = {node: schemas()[node].resolve(values) for node, values in graph.items()}
+        found += check_configuration(nodes)
+        tracker = nodes["tracker"]
+    except (ValueError, OSError) as error:
+        found.append(Finding("FAIL", str(error)))
+    yield "Configuration", found
+    yield "SteamVR", list(check_steamvr(tracker))

@@ -1,0 +1,84 @@
+"""Whether a live flight's parameters make sense together, and whether SteamVR has the devices they name."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+
+import numpy as np
+
+from mclq_core.parameters import Values
+from mclq_ros.doctor import Finding
+from mclq_ros.tracking.settings import DRONE, bindings
+from mclq_ros.tracking.steamvr import SteamVR, SteamVRError
+from mclq_ros.tracking.tracker import Tracker, load_room
+
+_LISTEN_SECONDS = 0.15
+
+
+def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
+    """`nodes` holds every value of the planner, the bridge and the tracker."""
+    planner, bridge, tracker = nodes["planner"], nodes["bridge"], nodes["tracker"]
+    yield Finding("ok", "every parameter is known and in range")
+    names = [binding.name for binding in bindings(tracker)]
+    if people := [name for name in names if name != DRONE]:
+        yield Finding("ok", f"people: {', '.join(people)}")
+    else:
+        yield Finding(
+            "warn", "nobody is tracked", "List everyone in the room in 'people'; see docs/tracking.md."
+        )
+    if bridge["pose_source"] == "tracker" and DRONE not in names:
+        cure = "Set 'drone.source', or 'pose_source: onboard' with a Lighthouse deck."
+        yield Finding("warn", "the bridge expects the drone's pose from the tracker, which has none", cure)
+    for name in "frame", "fence.min", "fence.max", "task.height":
+        values = {node: settings[name] for node, settings in nodes.items() if name in settings}
+        if len(set(values.values())) > 1:
+            listed = ", ".join(f"{value} in the {node}" for node, value in values.items())
+            yield Finding("FAIL", f"'{name}' is {listed}", "Give it once, under /**.")
+    if _task_leaves_fence(planner):
+        yield Finding("warn", "the task reaches outside the fence", "Move or shrink it: the fence wins.")
+
+
+def _task_leaves_fence(planner: Values) -> bool:
+    points = np.array([planner["task.center"]])
+    if planner["task.kind"] == "follow":
+        return False
+    if planner["task.kind"] == "orbit":
+        points = points + planner["task.radius"] * np.array([[1], [-1]])
+    elif planner["task.kind"] == "waypoints":
+        points = np.reshape(planner["task.waypoints"], (-1, 2))
+    return bool((points < planner["fence.min"][:2]).any() or (points > planner["fence.max"][:2]).any())
+
+
+def check_steamvr(values: Values) -> Iterator[Finding]:
+    """`values` are the tracker's."""
+    bodies = bindings(values)
+    if bodies and all(binding.is_topic for binding in bodies):
+        yield Finding("ok", "not needed: every pose comes from a topic")
+        return
+    room = None
+    try:
+        room = load_room(values)
+        yield Finding("ok", f"the room is calibrated, with a residual of {room.residual * 1000:.1f} mm")
+    except (OSError, ValueError) as error:
+        yield Finding("FAIL" if bodies else "warn", str(error))
+    try:
+        with closing(SteamVR()) as steamvr:
+            steamvr.poll(time.monotonic())
+    except SteamVRError as error:
+        yield Finding("FAIL" if bodies else "warn", str(error))
+        return
+    yield Finding("ok", f"SteamVR runs, with {len(steamvr.devices)} devices")
+    if room is None:
+        return
+    with closing(Tracker(values, room)) as tracker:
+        for _ in range(3):
+            time.sleep(_LISTEN_SECONDS / 3)
+            tracker.poll(now := time.monotonic())
+        health = tracker.health(now)
+    for binding in bodies:
+        level, message, _values = health[binding.name]
+        if not binding.is_topic:
+            text, cure = f"{binding.name}: {message}", "`mclq trackers` shows every device and its state."
+            yield Finding("FAIL", text, cure) if level == "error" else Finding(level, text)

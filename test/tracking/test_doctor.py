@@ -1,0 +1,95 @@
+import grp
+import os
+import sys
+
+import pytest
+
+from mclq_ros.cli import main
+from mclq_ros.doctor import installation
+from mclq_ros.doctor.installation import UDEV_RULE, check_radio_permissions
+from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
+from mclq_ros.tracking.room import Room, default_path
+
+LAB = ["uri=radio://0/80/2M", "people=[ann=SIM-ann]", "pose_source=onboard"]
+
+
+@pytest.fixture
+def doctor(tmp_path, monkeypatch, capsys):
+    """Runs the doctor in a lab where all is well, and returns its status and its complaints."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    Room(TRUE_ROOM.rotation, TRUE_ROOM.translation).save(default_path())
+
+    def run(*assignments, flags=()):
+        status = main(["doctor", *flags, *(f"--set={item}" for item in (*LAB, *assignments))])
+        lines = capsys.readouterr().out.splitlines()
+        return status, "\n".join(line for line in lines if line.startswith("  ") and line[2:4] != "ok")
+
+    with SimulatedSteamVR(clock=lambda: 0.0).installed() as run.runtime:
+        run.runtime.move({"ann": (1, 1, 1.7)}, 0.0)
+        yield run
+
+
+def test_a_lab_in_good_order_passes_without_a_word(doctor):
+    assert doctor() == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("assignments", "status", "words"),
+    [
+        (["lamda=3"], 1, "Did you mean 'lambda'"),
+        (["people=[ann=SIM-anm]"], 1, "Did you mean 'SIM-ann'"),
+        (["room=missing.yaml"], 1, "mclq calibrate-room"),
+        (["planner.frame=map", "tracker.frame=lab"], 1, "map in the planner"),
+        (["pose_source=tracker"], 0, "drone.source"),
+        (["task.radius=4"], 0, "outside the fence"),
+        (["people=[]"], 0, "nobody is tracked"),
+        (["uri="], 0, "no 'uri'"),
+    ],
+)
+def test_a_mistake_in_the_configuration_is_named_with_its_cure(doctor, assignments, status, words):
+    found, complaints = doctor(*assignments)
+    assert found == status
+    assert words in complaints
+
+
+def test_a_missing_parameter_file_is_a_failure(doctor):
+    status, complaints = doctor(flags=["--params", "nowhere.yaml"])
+    assert status == 1
+    assert "nowhere.yaml" in complaints
+
+
+def test_steamvr_must_run_only_where_a_serial_is_named(doctor):
+    doctor.runtime.init_error = 121
+    status, complaints = doctor()
+    assert status == 1
+    assert "Start SteamVR" in complaints
+    assert doctor("people=[ann=/mocap/ann]") == (0, "")
+
+
+def test_a_missing_or_old_package_is_a_failure(doctor, monkeypatch):
+    monkeypatch.setitem(sys.modules, "rosbags", None)
+    monkeypatch.setattr(installation, "_version", {"cflib": "0.1.31"}.get)
+    status, complaints = doctor()
+    assert status == 1
+    assert "rosbags does not load" in complaints
+    assert "pip install 'cflib>=0.1.32'" in complaints
+
+
+@pytest.mark.parametrize(
+    ("rule", "level", "words"),
+    [
+        ("", "FAIL", "99-bitcraze.rules"),
+        ("# " + UDEV_RULE, "FAIL", "99-bitcraze.rules"),
+        (UDEV_RULE.replace("7777", "0101"), "FAIL", "99-bitcraze.rules"),
+        (UDEV_RULE.replace("plugdev", "pilots"), "FAIL", "usermod -aG pilots"),
+        (UDEV_RULE.replace("plugdev", grp.getgrgid(os.getegid()).gr_name), "ok", ""),
+        (UDEV_RULE.replace("plugdev", "pilots").replace("0664", "0666"), "ok", ""),
+    ],
+)
+def test_radio_permissions_are_read_from_the_udev_rules(tmp_path, monkeypatch, rule, level, words):
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    (tmp_path / "99-lab.rules").write_text(rule)
+    (finding,) = check_radio_permissions([tmp_path])
+    assert finding.level == level
+    assert words in finding.fix
