@@ -46,7 +46,9 @@ if(NOT MCLQ_MESSAGES_ONLY)
 
   if(BUILD_TESTING)
     find_package(ament_cmake_pytest REQUIRED)
-    ament_add_pytest_test(pytest test TIMEOUT 5400 ENV PYTEST_DISABLE_PLUGIN_AUTOLOAD=1)
+    # Away from the sources, so that the tests import what was installed.
+    ament_add_pytest_test(pytest test TIMEOUT 5400 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
+      ENV PYTEST_DISABLE_PLUGIN_AUTOLOAD=1)
   endif()
 endif()
 

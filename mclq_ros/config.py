@@ -19,22 +19,20 @@ _EVERY_NODE = "**"
 def schemas() -> dict[str, Schema]:
     """Each node's parameters, by the node's name."""
     # Imported here because they import FRAME.
-    import importlib
+    from mclq_ros.bridge.settings import BRIDGE
+    from mclq_ros.planning.settings import PLANNER
+    from mclq_ros.recording.settings import PLAYER, RECORDER
+    from mclq_ros.sim.settings import WORLD
+    from mclq_ros.tracking.settings import TRACKER
 
-    found = {}
-    for node, area in (
-        ("planner", "planning"),
-        ("bridge", "bridge"),
-        ("tracker", "tracking"),
-        ("world", "sim"),
-        ("recorder", "recording"),
-        ("player", "recording"),
-    ):
-        try:
-            found[node] = getattr(importlib.import_module(f"mclq_ros.{area}.settings"), node.upper())
-        except (ImportError, AttributeError):
-            continue
-    return found
+    return {
+        "planner": PLANNER,
+        "bridge": BRIDGE,
+        "tracker": TRACKER,
+        "world": WORLD,
+        "recorder": RECORDER,
+        "player": PLAYER,
+    }
 
 
 def configure(

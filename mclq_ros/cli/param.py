@@ -20,7 +20,8 @@ from mclq_ros.nodes.descriptors import ros_parameter
 from mclq_ros.parameter_file import text_of, value_of
 
 TIMEOUT = 5.0  # s to find a node, and again for its answer
-SETTLE = 1.0  # s to wait for the other nodes once one is found
+SETTLE = 1.0  # s to wait for the other nodes once those that fly the drone are found
+FLYING = {"planner", "bridge", "tracker"}
 
 _NAME = "such as lambda: for every node that has it, or for one as in planner.seed"
 
@@ -97,7 +98,8 @@ def _running(wanted: Iterable[str]) -> Iterator[tuple[Node, list[str]]]:
         while found != wanted and time.monotonic() < deadline:
             time.sleep(0.05)
             seen = client.get_node_names_and_namespaces()
-            if found := [node for node in wanted if (node, "/") in seen]:
+            found = [node for node in wanted if (node, "/") in seen]
+            if found and FLYING.intersection(wanted).issubset(found):
                 deadline = min(deadline, time.monotonic() + SETTLE)
         if not found:
             raise TimeoutError(

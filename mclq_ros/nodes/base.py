@@ -151,9 +151,12 @@ def run_node(factory: Callable[[], SchemaNode]) -> int:
         signal.signal(stop, signal.SIG_DFL)
     # ROS's own handlers would end communication at once, and the bridge has to land first.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node = None
     try:
         node = factory()
+    except (ValueError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2  # without a shutdown, which would call destroy_node() on the half-built node
+    try:
         gc.freeze()  # or a full collection walks everything imported, which takes longer than a tick
         received: list[int] = []
         for stop in stops:
@@ -167,13 +170,7 @@ def run_node(factory: Callable[[], SchemaNode]) -> int:
                 received.clear()
                 signalled = time.monotonic()
                 node.request_stop()
-    except (ValueError, OSError) as error:
-        if node is not None:  # not the user's input but a fault of ours, so keep the traceback
-            raise
-        print(f"error: {error}", file=sys.stderr)
-        return 2
     finally:
-        if node is not None:
-            node.destroy_node()
+        node.destroy_node()
         rclpy.try_shutdown()
     return 0

@@ -1,0 +1,160 @@
+"""Each way to install, from a copy of the checkout into a new environment. Slow; needs the network."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+pytestmark = pytest.mark.skipif(
+    not os.environ.get("CI") or not (ROOT / ".git").exists(),
+    reason="takes minutes and needs a git checkout; set CI=true to run",
+)
+
+SOLVE = """
+import importlib.util, mclq_core, sys
+assert importlib.util.find_spec("rclpy") is None and mclq_core.__file__.startswith(sys.prefix)
+print(mclq_core.Pilot.from_parameters({}).step(0.0, (1.5, 0, 1), {"ann": (0, -2, 1.6)}).status)
+"""
+
+
+def environment(**extra):
+    """What a new shell has: nothing of this test's Python or ROS."""
+    ours = (
+        "PYTHON",
+        "PYTEST",
+        "LD_LIBRARY_PATH",
+        "_ROS_WHEELS",
+        "AMENT_",
+        "CMAKE_PREFIX",
+        "COLCON",
+        "ROS_DISTRO",
+    )
+    return {
+        name: value for name, value in os.environ.items() if not name.startswith(ours) and name != "CI"
+    } | extra
+
+
+def call(*command, cwd, status=0, **extra):
+    result = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=environment(**extra),
+        capture_output=True,
+        text=True,
+        timeout=1500,
+    )
+    assert result.returncode == status, (result.stdout + result.stderr)[-6000:]
+    return result
+
+
+def pip_install(folder, requirement, pins="ros-wheels.txt"):
+    """The bin/ of a new environment in `folder`."""
+    call(Path(sys.base_prefix, "bin", "python3"), "-m", "venv", "venv", cwd=folder)
+    call(
+        "venv/bin/pip", "install", "--no-compile", "-c", ROOT / "requirements" / pins, requirement, cwd=folder
+    )
+    return folder / "venv" / "bin"
+
+
+def assert_demo_flies(*mclq, cwd, **extra):
+    summary = json.loads(call(*mclq, "demo", "--duration", "5", "--json", cwd=cwd, **extra).stdout)
+    assert summary["landed"] and not summary["fell"]
+    assert summary["intrusions"] == 0 and summary["laps"] > 0.1
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a repository of its own, with what is not yet committed."""
+    copy = tmp_path_factory.mktemp("repository")
+    for name in call("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).stdout.splitlines():
+        if (ROOT / name).is_file():
+            (copy / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, copy / name)
+    call("git", "init", cwd=copy)
+    call("git", "add", ".", cwd=copy)
+    call("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Copy", cwd=copy)
+    return copy
+
+
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", f"git+{repository.as_uri()}", cwd=folder)
+    (built,) = folder.glob("mclq_ros-*-py3-none-any.whl")
+    return built
+
+
+def test_the_wheel_flies_the_demo(wheel, tmp_path, ros_domain):
+    assert_demo_flies(pip_install(tmp_path, f"mclq-ros[ros] @ {wheel.as_uri()}") / "mclq", cwd=tmp_path)
+    assert list(tmp_path.glob("flights/**/*.html"))
+
+
+def test_a_git_url_flies_the_demo(repository, tmp_path, ros_domain):
+    assert_demo_flies(
+        pip_install(tmp_path, f"mclq-ros[ros] @ git+{repository.as_uri()}") / "mclq", cwd=tmp_path
+    )
+
+
+def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel, tmp_path):
+    pip_install(tmp_path, wheel, pins="system-ros.txt")
+    assert call("venv/bin/python", "-c", SOLVE, cwd=tmp_path).stdout == "clear\n"
+
+    rows = "".join(f"{k / 10},ann,{k / 20 - 2.5},0.3\n" for k in range(100))
+    (tmp_path / "walk.csv").write_text("t,id,x,y\n" + rows)
+    replayed = json.loads(call("venv/bin/mclq", "replay", "walk.csv", "--json", cwd=tmp_path).stdout)[
+        "replayed"
+    ]
+    assert replayed["intrusions"] == 0 and replayed["laps"] > 0.3
+
+    call("venv/bin/mclq", "experiment", "EXPERIMENT", "--quick", "--out", "results", cwd=tmp_path)
+    assert list(tmp_path.glob("results/**/*.csv"))
+
+    assert "[ros] extra" in call("venv/bin/mclq", "demo", cwd=tmp_path, status=2).stderr
+
+
+@pytest.mark.parametrize("options", [(), ("--symlink-install",)], ids=["copied", "symlinked"])
+def test_colcon_builds_tests_and_flies_it(repository, tmp_path, ros_domain, options):
+    import rclpy
+
+    ros = next(str(up) for up in Path(rclpy.__file__).parents if (up / "share" / "rclpy").is_dir())
+    shutil.copytree(repository, tmp_path / "src" / "mclq_ros")
+    sourced = {name: os.environ.get(name, "") for name in ("LD_LIBRARY_PATH", "AMENT_PREFIX_PATH")}
+    sourced["PYTHONPATH"] = os.pathsep.join(entry for entry in sys.path if entry.startswith(ros))
+    sourced["CMAKE_PREFIX_PATH"] = sourced["AMENT_PREFIX_PATH"] = sourced["AMENT_PREFIX_PATH"] or ros
+    colcon = sys.executable, "-m", "colcon"
+    python = f"-DPython3_EXECUTABLE={sys.executable}"
+    call(*colcon, "build", *options, "--cmake-args", python, cwd=tmp_path, **sourced)
+    assert call("git", "status", "--porcelain", cwd=tmp_path / "src" / "mclq_ros").stdout == ""
+
+    some = "-k 'test_config or test_node_base'"  # the others have their turn in this very run
+    call(*colcon, "test", "--return-code-on-test-failure", cwd=tmp_path, PYTEST_ADDOPTS=some, **sourced)
+    (report,) = tmp_path.glob("build/mclq_ros/test_results/**/pytest.xunit.xml")
+    assert "test_a_signal_ends_a_node_cleanly" in report.read_text()
+
+    installed = {path.name for path in (tmp_path / "install/mclq_ros/lib/mclq_ros").iterdir()}
+    assert installed == {"bridge", "mclq", "planner", "player", "recorder", "tracker", "world"}
+    assert (tmp_path / "install/mclq_ros/share/mclq_ros/launch/sim.launch.py").is_file()
+    assert_demo_flies("bash", "-c", '. install/setup.bash && exec mclq "$@"', "-", cwd=tmp_path, **sourced)
+
+
+def test_run_sets_up_once_however_often_it_is_started_and_follows_the_messages(repository, tmp_path):
+    run = shutil.copytree(repository, tmp_path / "a clone") / "run"
+    probe = "import os, mclq_ros.msg as m; print(os.getpid(), *m.Person.get_fields_and_field_types())"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    racers = [
+        subprocess.Popen([run, "python", "-c", probe], cwd=tmp_path, env=environment(), **pipes)
+        for _ in range(3)
+    ]
+    outputs, logs = zip(*(racer.communicate(timeout=900) for racer in racers), strict=True)
+    assert list(outputs) == [f"{racer.pid} name position age\n" for racer in racers], logs
+    assert "".join(logs).count("Installing") == "".join(logs).count("Generating") == 1
+    assert call(run, "python", "-c", probe, cwd=tmp_path).stderr == ""
+
+    with (run.parent / "msg" / "Person.msg").open("a") as file:
+        file.write("float64 height\n")
+    assert call(run, "python", "-c", probe, cwd=tmp_path).stdout.endswith("age height\n")

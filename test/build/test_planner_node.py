@@ -1,0 +1,155 @@
+"""The planner over real DDS, on a simulated clock that the test moves."""
+
+import json
+import math
+import time
+from collections import defaultdict
+
+import numpy as np
+import pytest
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import Point, PoseStamped, TwistStamped
+from nav_msgs.msg import Path
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
+from visualization_msgs.msg import MarkerArray
+
+from mclq_core import Pilot
+from mclq_ros.msg import People, Person, Plan
+from mclq_ros.nodes.planner import Planner
+
+OUTPUTS = {
+    "cmd_vel": TwistStamped,
+    "plan": Plan,
+    "markers": MarkerArray,
+    "path": Path,
+    "diagnostics": DiagnosticArray,
+}
+
+
+class Rig:
+    def __init__(self):
+        self.planner = Planner(parameter_overrides=[rclpy.Parameter("use_sim_time", value=True)])
+        node = rclpy.create_node("rig")
+        self.heard = defaultdict(list)
+        for topic, kind in OUTPUTS.items():
+            node.create_subscription(kind, topic, self.heard[topic].append, 1000)
+        self.clock = node.create_publisher(Clock, "/clock", 1)
+        self.people = node.create_publisher(People, "people", 1)
+        self.pose = node.create_publisher(PoseStamped, "drone/pose", 1)
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(node)
+        self.executor.add_node(self.planner)
+        self.now, self.frame = 100.0, "world"
+
+    def spin_until(self, done, each=lambda: None):
+        deadline = time.monotonic() + 60
+        while not done():
+            assert time.monotonic() < deadline
+            each()
+            for _ in range(10):
+                self.executor.spin_once(timeout_sec=0.001)
+
+    def step(self):
+        """A fifth of a tick's worth of scene: a person walks at the drone."""
+        self.now += 0.004
+        pose, people = PoseStamped(), People()
+        pose.header.frame_id, people.header.frame_id = "world", self.frame
+        pose.pose.position = Point(x=1.5, y=0.0, z=1.0)
+        people.people = [
+            Person(name="ann", position=Point(x=1.4, y=2.0 - self.now % 2, z=1.6), age=0.003),
+            Person(name="bob", position=Point(x=math.nan, y=math.nan, z=math.nan), age=math.inf),
+        ]
+        self.clock.publish(Clock(clock=Time(seconds=self.now).to_msg()))
+        self.pose.publish(pose)
+        self.people.publish(people)
+
+    def fly(self, ticks):
+        goal = len(self.heard["plan"]) + ticks
+        self.spin_until(lambda: len(self.heard["plan"]) >= goal, self.step)
+
+    def set(self, name, value):
+        return self.planner.set_parameters([rclpy.Parameter(name, value=value)])[0]
+
+
+@pytest.fixture
+def rig(ros):
+    return Rig()
+
+
+def xyz(vector):
+    return vector.x, vector.y, vector.z
+
+
+def test_the_plans_inputs_reproduce_the_commands_through_changes_and_a_jump_back(rig):
+    rig.fly(30)
+    assert rig.set("lambda", 5).successful and rig.set("seed", 7).successful
+    assert not rig.set("lambda", -1).successful
+    rig.fly(30)
+    rig.now = 41.0
+    rig.fly(20)
+    assert rig.set("lambda", math.inf).successful
+    rig.fly(10)
+
+    plans, pilot = rig.heard["plan"], Pilot.from_parameters({})
+    assert [plan.tick for plan in plans] == list(range(len(plans)))
+    assert sum(plan.reset for plan in plans) == 2 and plans[-1].time < 100
+    for plan in plans:
+        pilot.update(json.loads(plan.parameters or "{}"))
+        if plan.reset:
+            pilot.reset()
+        command = pilot.step(
+            plan.time,
+            xyz(plan.drone),
+            {person.name: xyz(person.position) for person in plan.people},
+            ages={person.name: person.age for person in plan.people},
+            drone_age=plan.drone_age,
+            desired=xyz(plan.desired),
+            hold=plan.hold,
+        )
+        assert tuple(command.velocity) == xyz(plan.velocity)
+        np.testing.assert_allclose(np.reshape(plan.worst, command.worst.shape), command.worst, atol=1e-5)
+    assert pilot.parameters["seed"] == 7
+    rig.spin_until(lambda: len(rig.heard["cmd_vel"]) >= len(plans))
+    assert all(c.twist.linear == p.velocity for c, p in zip(rig.heard["cmd_vel"], plans, strict=False))
+
+
+def test_a_pause_stops_the_ticks_but_not_the_diagnostics_and_makes_none_late(rig):
+    rig.fly(5)
+
+    def wait_a_second():
+        reports = len(rig.heard["diagnostics"])
+        rig.spin_until(lambda: len(rig.heard["diagnostics"]) > reports)
+        return rig.heard["plan"][-1]
+
+    wait_a_second()
+    before = wait_a_second()
+    assert wait_a_second() is before
+    rig.fly(3)
+    assert rig.heard["plan"][-1].late_ticks == before.late_ticks
+    assert not rig.heard["plan"][-1].reset
+
+
+def test_people_in_another_frame_give_an_error_and_no_command(rig):
+    rig.frame = "map"
+
+    def errors():
+        statuses = (status for report in rig.heard["diagnostics"] for status in report.status)
+        return [status.message for status in statuses if status.level == DiagnosticStatus.ERROR]
+
+    rig.spin_until(errors, rig.step)
+    assert "people is in frame 'map'" in errors()[0]
+    assert not rig.heard["cmd_vel"]
+
+
+@pytest.mark.parametrize("margin", [2.0, math.inf])
+def test_rviz_gets_the_scene_and_only_finite_points(rig, margin):
+    assert rig.set("lambda", margin).successful
+    rig.spin_until(lambda: rig.heard["markers"] and rig.heard["path"], rig.step)
+    markers = rig.heard["markers"][0].markers
+    assert {"drone", "fence", "people", "predicted", "worst case"} <= {marker.ns for marker in markers}
+    assert [marker.text for marker in markers if marker.text] == ["ann"]
+    assert np.isfinite([xyz(p) for marker in markers for p in (*marker.points, marker.pose.position)]).all()
+    assert xyz(rig.heard["path"][0].poses[0].pose.position) == pytest.approx((1.5, 0, 1), abs=0.1)
