@@ -103,9 +103,10 @@ def main() -> None:
             bag = Path(folder, f"bag{number}")
             pool.apply(write_bag, (bag, minutes, args.people))
             result, seconds, megabytes = measure(bag)
+            speed = minutes * 60 / seconds
             if number:  # the first run only fills the cache of compiled code
                 print(
-                    f"{minutes:7g}  {seconds:7.1f}  {seconds / minutes:8.2f}  {minutes * 60 / seconds:11.1f}  "
+                    f"{minutes:7g}  {seconds:7.1f}  {seconds / minutes:8.2f}  {speed:11.1f}  "
                     f"{megabytes:7.0f}  {Path(f'{bag}.html').stat().st_size / 1e6:9.1f}  "
                     f"{result['replayed']['step_p99_ms']:12.2f}"
                 )

@@ -169,5 +169,5 @@ def _check_times(recording: Recording) -> None:
         waits = np.diff(rows[:, 0])
         if len(gaps := waits[waits > longest_bridged(rows[:, 0])]):
             recording.notes.append(
-                f"{name} is unseen, and not scored, in its dropouts: {len(gaps):,}, up to {gaps.max():.1f} s."
+                f"'{name}' drops out {len(gaps):,}×, for up to {gaps.max():.1f} s. Those times are left out."
             )

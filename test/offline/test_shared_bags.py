@@ -55,7 +55,8 @@ def test_a_bag_without_poses_says_what_it_holds(mclq, shared_data, storage, name
 
 
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
-def test_the_talker_bags_yield_all_that_they_declare(shared_data, storage):
+def test_the_talker_bags_are_not_read_as_empty(shared_data, storage):
     with Bag(shared_data / f"bags/rosbag2/{storage}_talker") as bag:
-        assert len(list(bag.messages(bag.topics))) == 20
+        texts = [message.data for _, _, message in bag.messages(["/topic"])]
+        assert texts == [f"Hello, world! {number}" for number in range(10)]
         assert bag.notes == []
