@@ -15,10 +15,10 @@ _COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py", "flight/check.p
 
 
 @functools.cache
-def folder() -> Path | None:
-    """The cache of this version of the sources, or None where nothing can be written."""
+def folder(*more: str) -> Path | None:
+    """The cache of this version of the sources and of `more` of them, or None where nothing can be written."""
     sources = hashlib.sha256(numba.__version__.encode())
-    for pattern in _COMPILED_SOURCES:
+    for pattern in (*_COMPILED_SOURCES, *more):
         for source in sorted(Path(__file__).parent.glob(pattern)):
             sources.update(source.read_bytes())
     try:
@@ -35,14 +35,19 @@ def kernel(function: Callable[..., Any]) -> Any:
     return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
-def entry_point(function: Callable[..., Any]) -> Any:
+def entry_point(function: Callable[..., Any], more: tuple[str, ...] = ()) -> Any:
     """Compile a function that Python calls: cached on disk, and run without the GIL.
 
     Numba's own cache misses an edit to a callee in another file, so it is pointed at `folder()`.
     """
-    path, before = folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    path, before = folder(*more), numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(path or before)  # type: ignore[attr-defined]
     try:
         return numba.njit(function, error_model="numpy", nogil=True, cache=path is not None)
     finally:
         numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+
+
+def entry_point_with(*more: str) -> Callable[[Callable[..., Any]], Any]:
+    """An `entry_point` outside the solver, made from `more` files. Editing them recompiles it alone."""
+    return functools.partial(entry_point, more=more)

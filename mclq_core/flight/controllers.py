@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from mclq_core.flight.command import STEPS
-from mclq_core.flight.minimax import Minimax
+from mclq_core.baselines import IterativeLQ, Mppi
+from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.minimax import SEATS, Minimax, pose_game
 from mclq_core.flight.situation import Controller, Proposal, Situation
+from mclq_core.game import Game
+from mclq_core.games.drone import drone_game
 from mclq_core.parameters import Values
+
+# The best that benchmarks/tune_drone.py found.
+SETTINGS: dict[str, dict[str, Any]] = {
+    "cbf": {"gain": 2, "ahead": 0.3, "swerve": 0.5},
+    "mppi": {"samples": 256, "temperature": 1, "noise": 0.2, "knots": 4},
+    "ilq": {"penalty": 30, "damping": 1, "iterations": 2},
+}
 
 
 class NoAvoidance:
@@ -22,6 +36,35 @@ class NoAvoidance:
         return Proposal(np.tile(situation.goal.velocity(x + lag * vx, y + lag * vy), (STEPS, 1)))
 
 
+class GameBaseline:
+    """Another method on the very game that MCLQ plays: the same model, costs and prediction."""
+
+    def __init__(self, method: Callable[[Game], IterativeLQ | Mppi]) -> None:
+        self._methods = [method(drone_game(seats)) for seats in SEATS]
+        self.reset()
+
+    def reset(self) -> None:
+        self._method: IterativeLQ | Mppi | None = None
+
+    def propose(self, situation: Situation, values: Values) -> Proposal:
+        count = len(situation.crowd.names)
+        method = next((each for each in self._methods if each.game.people >= count), self._methods[-1])
+        if isinstance(method, Mppi) and method.seed != values["seed"]:
+            self._method, method.seed = None, values["seed"]
+        if method is not self._method:
+            self._method = method
+            method.reset()
+        state, nominal, _ = pose_game(method.game, situation, values)
+        plan = method.solve(state, nominal, shift=situation.elapsed / STEP_SECONDS)
+        return Proposal(plan.robot * values["drone.max_speed"])
+
+
 def make_controller(name: str) -> Controller:
-    """Compiled and ready for its first tick."""
+    """Ready for its first tick."""
+    if name == "cbf":
+        from mclq_core.flight.barrier import Barrier  # SciPy's optimisers are slow to import
+
+        return Barrier(**SETTINGS[name])
+    if name in ("mppi", "ilq"):
+        return GameBaseline(partial(Mppi if name == "mppi" else IterativeLQ, **SETTINGS[name]))
     return Minimax() if name == "mclq" else NoAvoidance()
