@@ -42,9 +42,10 @@ def _read_rows(lines: Iterator[str]) -> dict[str, array[float]]:
     at_t, at_id, at_x, at_y = columns = [headings.index(name) for name in _COLUMNS]
     needed, numbers = max(columns) + 1, _Numbers()
     people: dict[str, array[float]] = {}
+    spellings: dict[str, str] = {}
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     for cells in reader:
-        if not "".join(cells).strip() or (cells[0].startswith("#") and at_id != 0):
+        if not "".join(cells).strip() or _is_comment(cells, needed):
             continue
         try:
             if len(cells) < needed or "".join(cells[len(headings) :]).strip():
@@ -61,15 +62,30 @@ def _read_rows(lines: Iterator[str]) -> dict[str, array[float]]:
                 raise ValueError(f"{'t' if name else 'id'} is missing. Fill it in or remove the row.")
             if abs(x) > _MAX_METRES or abs(y) > _MAX_METRES:
                 raise ValueError(f"({x:g}, {y:g}) is over {_MAX_METRES:g} m away. Give x and y in metres.")
+            if name not in people:
+                _check_id(name, spellings)
+                people[name] = array("d")
         except ValueError as error:
             raise ValueError(f"line {header_line + reader.line_num}: {error}") from None
         if not math.isnan(x + y):
-            if name not in people:
-                people[name] = array("d")
             people[name].extend((t, x, y))
-    if not people:
+    if not any(people.values()):
         raise ValueError("there is no position below the header.")
-    return people
+    return {name: rows for name, rows in people.items() if rows}
+
+
+def _is_comment(cells: list[str], needed: int) -> bool:
+    # A spreadsheet's #N/A or #REF! in a full row is none.
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) < needed)
+
+
+def _check_id(name: str, spellings: dict[str, str]) -> None:
+    """A misspelt id would split one walk between two people."""
+    if any(unicodedata.category(letter) == "Cc" for letter in name):
+        raise ValueError(f"id {name!r} holds a control character. Remove it.")
+    first = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip(". "), name)
+    if first != name:
+        raise ValueError(f"ids {first!r} and {name!r} look alike. Spell them the same, or clearly apart.")
 
 
 def _find_header(lines: Iterator[str]) -> tuple[int, str, list[str]]:

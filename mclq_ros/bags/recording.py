@@ -166,6 +166,8 @@ def _check_times(recording: Recording) -> None:
             f"{MAX_HOURS:g} hours and {MAX_PERSON_HOURS:g} person-hours: split it, or look for a stray time."
         )
     for name, rows in recording.tracks.items():
+        if len(rows) == 1:
+            recording.notes.append(f"'{name}' has a single pose, and so no track. Is the name misspelt?")
         waits = np.diff(rows[:, 0])
         if len(gaps := waits[waits > longest_bridged(rows[:, 0])]):
             recording.notes.append(

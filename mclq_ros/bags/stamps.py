@@ -32,9 +32,8 @@ class Clock:
         latest = np.maximum.accumulate(np.where(keep, times, -np.inf))
         keep[1:] &= times[1:] > latest[:-1]
         if not keep.all():
-            self._notes.append(
-                f"{body.label}: {(~keep).sum():,} poses with repeated or backward stamps were left out."
-            )
+            share = f"{(~keep).sum():,} of {len(keep):,}"
+            self._notes.append(f"{body.label}: left out {share} poses for repeated or backward stamps.")
         timed = rows[keep, 1:]
         timed[:, 0] = times[keep]
         return timed

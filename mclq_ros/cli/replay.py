@@ -106,9 +106,10 @@ def _print_text(
         )
     print(f"\n{NO_REACTION}")
     if reproduced:
-        ticks, differing = reproduced["ticks"], reproduced["differing"]
+        ticks, differing, skipped = (reproduced[key] for key in ("ticks", "differing", "skipped"))
         print(
             f"Reproduced {ticks - differing:,} of {ticks:,} recorded commands (largest difference "
-            f"{reproduced['max_error_m_s']:.2g} m/s). {reproduced['skipped']:,} more were skipped, "
-            "as ticks before them are not in the bag."
+            f"{reproduced['max_error_m_s']:.2g} m/s)."
         )
+        if skipped:
+            print(f"{skipped:,} more were skipped, as ticks before them are not in the bag.")

@@ -123,7 +123,7 @@ class Scenario:
         score.add(path, self.people)
         planned = len(plans.times) > 0
         return score.summary() | {
-            "duration_s": int(np.isfinite(path[:, 0]).sum()) * TICK_SECONDS,
+            "duration_s": round(int(np.isfinite(path[:, 0]).sum()) * TICK_SECONDS, 2),
             "escape_share": float(np.mean(plans.escapes)) if planned else None,
             "step_p99_ms": float(np.percentile(plans.solve_seconds, 99)) * 1e3 if planned else None,
         }

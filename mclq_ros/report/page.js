@@ -13,7 +13,7 @@ const fixed = (value, decimals, unit = "") => (value === null ? "–" : value.to
 const TILES = [
   ["Intrusions", (s) => `${s.intrusions}`, (s) => (s.intrusions ? "bad" : "good")],
   ["Closest approach", (s) => fixed(s.closest_m, 2, " m"), (s) => ((s.closest_m ?? Infinity) < report.intrusionMetres ? "bad" : "")],
-  ["Laps", (s) => fixed(s.laps, 1)],
+  ["Laps", (s) => fixed(s.laps, 2)],
   ["Outside the fence", (s) => fixed(s.outside_fence_m, 2, " m"), (s) => (s.outside_fence_m > 0 ? "bad" : "")],
   ["Solve time, p99", (s) => fixed(s.step_p99_ms, 2, " ms")],
   ["Time flown", (s) => clock(s.duration_s)],

@@ -38,7 +38,7 @@ function extent(report) {
   for (const { settings } of report.flights) {
     for (const corner of ["fence.min", "fence.max"]) settings[corner].slice(0, 2).forEach(include);
   }
-  return { middle: low.map((value, axis) => (value + high[axis]) / 2), size: low.map((value, axis) => high[axis] - value + 0.4) };
+  return { middle: low.map((value, axis) => (value + high[axis]) / 2), size: low.map((value, axis) => high[axis] - value + 0.8) };
 }
 
 class Pen {
@@ -104,11 +104,10 @@ function drawTopView(canvas, bounds, report, flight, t) {
   const colour = (name) => style.getPropertyValue(`--${name}`);
   const own = (index) => PEOPLE_COLOURS[index % PEOPLE_COLOURS.length] ?? colour("muted");
   const trail = (track, tint) => {
-    const frames = Math.ceil(TRAIL_SECONDS / report.frameSeconds);
-    for (let back = 0; back < frames; back++) {
-      const ends = [positionAt(track, frame - back), positionAt(track, frame - back - 1)];
-      pen.line(ends, tint, { width: 2, alpha: 0.4 * (1 - back / frames) });
-    }
+    const length = Math.ceil(TRAIL_SECONDS / report.frameSeconds) + 1;
+    const points = Array.from({ length }, (_, back) => positionAt(track, frame - back));
+    // Drawn over itself, each time shorter, so that it fades with age.
+    for (let part = 5; part > 0; part--) pen.line(points.slice(0, (length * part) / 5), tint, { width: 2, alpha: 0.1 });
   };
   drawRoom(pen, flight.settings, colour);
   const drone = positionAt(flight.track, frame), sketch = drone && sketchAt(flight, t);

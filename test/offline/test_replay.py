@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -142,3 +144,15 @@ def test_commands_after_a_lost_plan_are_skipped_not_failed(mclq, write_bag, plan
     del planned[65]
     code, result, _ = mclq("replay", write_bag(planned), "--reproduce", "--json")
     assert (code, result["reproduced"]["ticks"], result["reproduced"]["skipped"]) == (0, 50, 64)
+
+
+def test_replay_needs_no_ros_and_no_device_library(write_bag, own_flight, tmp_path):
+    script = (
+        "import sys; absent = ['rclpy', 'std_msgs', 'mclq_ros.msg', 'cflib', 'openvr'];"
+        "sys.modules.update(dict.fromkeys(absent));"
+        "from mclq_ros.cli import main; sys.exit(main())"
+    )
+    command = [sys.executable, "-c", script, "replay", write_bag(own_flight()), "--set", "controller=none"]
+    done = subprocess.run([*command, "--json"], capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["recorded"]["intrusions"] == 0
