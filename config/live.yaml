@@ -1,10 +1,11 @@
 # A real flight. Copy this file, fill it in, and pass it as params:=FILE; docs/first-flight.md has the steps.
-/**:
-  ros__parameters:
-    # Keep the fence well inside the walls: docs/safety.md says how far a drone coasts without radio.
-    fence:
-      min: [-3.0, -3.0, 0.0]
-      max: [3.0, 3.0, 2.5]
+
+# Keep the fence well inside the walls: docs/safety.md says how far a drone coasts without radio.
+# /**:
+#   ros__parameters:
+#     fence:
+#       min: [-3.0, -3.0, 0.0]
+#       max: [3.0, 3.0, 2.5]
 
 bridge:
   ros__parameters:

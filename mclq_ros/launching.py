@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from mclq_core.parameters import ParameterError
@@ -20,8 +20,16 @@ _OPTIONS = {
 _SWITCH = {"true": True, "1": True, "false": False, "0": False}
 
 
-def describe(make_graph: Callable[..., Graph], featured: tuple[str, ...]) -> Any:
-    """Every parameter is a launch argument; `featured` are the ones that --show-args lists."""
+def describe(
+    make_graph: Callable[..., Graph],
+    featured: tuple[str, ...],
+    leader: str = "bridge",
+    extra: Mapping[str, Sequence[str]] | None = None,
+) -> Any:
+    """Every parameter is a launch argument; `featured` are the ones that --show-args lists.
+
+    Only the exit of `leader` ends the launch. `extra` holds further ROS arguments, by node.
+    """
     # Imported here so that the arguments can be read and tested where there is no launch.
     from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
     from launch.launch_description import LaunchDescription
@@ -34,12 +42,11 @@ def describe(make_graph: Callable[..., Graph], featured: tuple[str, ...]) -> Any
             Node(
                 package="mclq_ros",
                 executable=name,
-                arguments=ros_arguments(values),
+                arguments=[*ros_arguments(values), *(extra or {}).get(name, ())],
                 additional_env=environment,
                 output="screen",
                 sigterm_timeout=str(LANDING_SECONDS),
-                # The bridge outlives any other node, to land; without the bridge the others have no use.
-                on_exit=Shutdown() if name == "bridge" else None,
+                on_exit=Shutdown() if name == leader else None,
             )
             for name, values in graph.items()
         ]

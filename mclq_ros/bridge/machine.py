@@ -118,7 +118,7 @@ class FlightMachine:
                 self._stop_confirmed = True
             elif self._stop_confirmed:
                 self._enter(now, State.DISCONNECTED, "")
-        return Order("idle" if self._stop_confirmed else "emergency")
+        return Order("idle" if self._stop_confirmed and now >= self._stop_until else "emergency")
 
     def _respond_to_faults(self, now: float) -> None:
         response, reason = self._faults.worst(now)

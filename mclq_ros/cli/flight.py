@@ -6,6 +6,7 @@ import argparse
 import os
 import sys
 import time
+from typing import Any
 
 import rclpy
 from rclpy.node import Node
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _call(node: Node, service: str) -> Trigger.Response:
-    client = node.create_client(Trigger, service)
+    client: Any = node.create_client(Trigger, service)
     deadline = time.monotonic() + DISCOVERY_SECONDS
     while not client.service_is_ready():  # wait_for_service() polls too slowly for an emergency
         if time.monotonic() > deadline:

@@ -34,7 +34,7 @@ class Monitor(Node):
         self._commands: Any = None
         self._nan_until = -math.inf
         self._fault = self.create_publisher(String, "sim/fault", RELIABLE)
-        self._land = self.create_client(Trigger, "land")
+        self._land: Any = self.create_client(Trigger, "land")
         self.create_subscription(FlightStatus, "flight_status", self._on_status, RELIABLE)
         self.create_subscription(Plan, "plan", self._on_plan, LATEST)
         self.create_subscription(String, "sim/score", self._on_score, LATEST)
