@@ -23,12 +23,12 @@ _SWITCH = {"true": True, "1": True, "false": False, "0": False}
 def describe(
     make_graph: Callable[..., Graph],
     featured: tuple[str, ...],
-    leader: str = "bridge",
+    leaders: tuple[str, ...] = ("bridge",),
     extra: Mapping[str, Sequence[str]] | None = None,
 ) -> Any:
     """Every parameter is a launch argument; `featured` are the ones that --show-args lists.
 
-    Only the exit of `leader` ends the launch. `extra` holds further ROS arguments, by node.
+    Only the exit of one of `leaders` ends the launch. `extra` holds further ROS arguments, by node.
     """
     # Imported here so that the arguments can be read and tested where there is no launch.
     from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
@@ -46,7 +46,7 @@ def describe(
                 additional_env=environment,
                 output="screen",
                 sigterm_timeout=str(LANDING_SECONDS),
-                on_exit=Shutdown() if name == leader else None,
+                on_exit=Shutdown() if name in leaders else None,
             )
             for name, values in graph.items()
         ]
