@@ -69,7 +69,8 @@ def read_flight_log(bag: Bag) -> FlightLog:
                 log.states.append((t, message.state))
             status = (message.state, message.reason)
             text = message.state.replace("_", " ").capitalize()
-            log.events.append((t, "state", f"{text}: {message.reason}" if message.reason else text))
+            kind = "stop" if message.state == "stopped" else "state"
+            log.events.append((t, kind, f"{text}: {message.reason}" if message.reason else text))
         elif topic.endswith("parameters"):
             entry = json_object(message.data)
             _add_parameters(log, current, t, str(entry.get("node")), dict(entry.get("parameters", {})))

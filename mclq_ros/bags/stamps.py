@@ -31,7 +31,7 @@ class Clock:
         keep[:-2] = (times[:-2] <= times[1:-1]) | (times[:-2] <= times[2:])  # one early stamp hides no others
         latest = np.maximum.accumulate(np.where(keep, times, -np.inf))
         keep[1:] &= times[1:] > latest[:-1]
-        if not keep.all():
+        if not keep.all() and body.type != "People":  # which lists a stale fix again by design
             share = f"{(~keep).sum():,} of {len(keep):,}"
             self._notes.append(f"{body.label}: left out {share} poses for repeated or backward stamps.")
         timed = rows[keep, 1:]

@@ -19,6 +19,7 @@ from mclq_ros.bags.plans import PlanLog
 
 NO_REACTION = "Recorded people do not react: they walk as they did, wherever the replayed drone flies."
 _PROGRESS_TICKS = 250
+_GROUND_SECONDS = 2.0  # kept before the first take-off and after the last landing
 
 
 @dataclass
@@ -38,13 +39,14 @@ class Scenario:
     def __init__(
         self, recording: Recording, defaults: Values | None = None, overrides: Values | None = None
     ) -> None:
-        self.origin, self.log = recording.start, recording.log
+        self.log = recording.log
+        self.origin, end = _window(recording)
         self.title = recording.path.resolve().name
         self.names, self.drone_name = list(recording.people), recording.drone_name
         self.samples, self.notes = recording.samples, list(recording.notes)
         self._defaults, self._overrides = dict(defaults or {}), dict(overrides or {})
         self._as_recorded = self._defaults | self._overrides | recording.parameters
-        tracks = on_ticks(recording.tracks.values(), (self.origin, recording.end))
+        tracks = on_ticks(recording.tracks.values(), (self.origin, end))
         self.people = tracks[:, : len(self.names)]  # (ticks, people, 2)
         self._drone = None if recording.drone is None else tracks[:, -1].copy()
         # Our own bags say when the drone flew: someone who walks past it on the floor is no intrusion.
@@ -136,6 +138,8 @@ class Scenario:
         return [ticks for ticks in spans if ticks]
 
     def _note_surprises(self) -> None:
+        if stops := [text for _, kind, text in self.log.events if kind == "stop"]:
+            self.notes.insert(0, f"The motors were cut in this recording. {stops[0].rstrip('.')}.")
         if self._drone is not None and np.isnan(self._drone).all():
             self.notes.append("The drone never took off, so there is no recorded flight to score.")
         parameters = self.parameters()
@@ -145,3 +149,13 @@ class Scenario:
                 "Nobody ever comes inside the fence, so the replay shows little. Check that positions are in "
                 "metres, and set task.center, fence.min and fence.max to suit the room."
             )
+
+
+def _window(recording: Recording) -> tuple[float, float]:
+    """The part worth looking at: our own bags may begin with a long wait on the floor."""
+    if flights := recording.log.spans(*AIRBORNE):
+        start = max(recording.start, flights[0][0] - _GROUND_SECONDS)
+        end = min(recording.end, flights[-1][1] + _GROUND_SECONDS)
+        if start < end:
+            return start, end
+    return recording.start, recording.end

@@ -1,6 +1,6 @@
 """What the report shows, thinned so that its size has a bound however long the flight.
 
-Times are seconds from the start of the recording; positions are whole centimetres, or null where unseen.
+Times are seconds from the start of the scenario; positions are whole centimetres, or null where unseen.
 """
 
 from __future__ import annotations

@@ -23,7 +23,9 @@ def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray) -> list[Event
     """In order of time. `gaps` is the distance to each person at each tick."""
     found = _approaches(scenario.names, gaps) + _escapes(outcome, scenario.origin)
     if outcome.name == "recorded":
-        found += [(max(0.0, t - scenario.origin), kind, text) for t, kind, text in scenario.log.events]
+        found += [
+            (t - scenario.origin, kind, text) for t, kind, text in scenario.log.events if t >= scenario.origin
+        ]
     kept = []
     for kind in sorted({event[1] for event in found}):
         alike = sorted(event for event in found if event[1] == kind)

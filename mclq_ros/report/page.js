@@ -68,6 +68,8 @@ function show(flight) {
   const other = report.flights.find((candidate) => candidate !== flight);
   for (const button of byId("flights").children) button.setAttribute("aria-pressed", button.textContent === flight.name);
   byId("about").textContent = ABOUT[flight.name] + (other ? ` Grey lines are the ${other.name} flight.` : "");
+  const stop = flight.events.find(([, kind]) => kind === "stop");
+  Object.assign(byId("alarm"), { hidden: !stop, textContent: stop ? `The motors were cut at ${clock(stop[0], 1)}. ${stop[2]}` : "" });
   byId("tiles").replaceChildren(...TILES.map(([label, value, mood]) => element(
     "div", { className: `tile ${mood?.(flight.summary) ?? ""}` },
     element("span", {}, label),

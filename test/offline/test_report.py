@@ -89,3 +89,17 @@ def test_a_bag_without_a_flight_has_no_report(write_bag, own_flight, tmp_path):
     bag = write_bag(list(own_flight())[:200])
     with pytest.raises(ValueError, match="never took off"):
         write_report(bag, tmp_path / "a.html")
+
+
+def test_a_wait_on_the_floor_is_cropped_and_a_motor_cut_is_pointed_out(
+    messages, write_bag, own_flight, tmp_path
+):
+    entries = list(own_flight())
+    start = entries[0][1]
+    entries.append(("/drone/pose", start - 60, messages.pose(start - 60, (1.5, 0))))
+    cut = messages.make("mclq_ros/msg/FlightStatus", state="stopped", reason="the drone has crashed")
+    write_report(write_bag([*entries, ("/flight_status", start + 11.2, cut)]), tmp_path / "a.html")
+    data = data_of(tmp_path / "a.html")
+    assert data["duration"] == pytest.approx(12, abs=0.05)
+    assert data["notes"][0] == "The motors were cut in this recording. Stopped: the drone has crashed."
+    assert [11.2, "stop", "Stopped: the drone has crashed"] in data["flights"][0]["events"]
