@@ -29,6 +29,13 @@ if(NOT MCLQ_MESSAGES_ONLY)
     PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE PATTERN "msg.py" EXCLUDE)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
+  # `ros2 launch` reads the launch files with the system's Python, which has to see a venv's packages too.
+  get_filename_component(python_folder "${Python3_EXECUTABLE}" DIRECTORY)
+  if(EXISTS "${python_folder}/../pyvenv.cfg")
+    file(WRITE "${PROJECT_BINARY_DIR}/venv.dsv" "prepend-non-duplicate;PYTHONPATH;${Python3_SITELIB}\n")
+    ament_environment_hooks("${PROJECT_BINARY_DIR}/venv.dsv")
+  endif()
+
   function(install_executable name module)
     set(script "${PROJECT_BINARY_DIR}/executables/${name}")
     file(CONFIGURE OUTPUT "${script}" CONTENT

@@ -27,6 +27,7 @@ _NAME = "such as lambda: for every node that has it, or for one as in planner.se
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="/", help="of the nodes; replay.launch.py uses /replay")
     actions = parser.add_subparsers(dest="action", required=True)
     actions.add_parser("get", help="Print one value").add_argument("name", help=_NAME)
     setter = actions.add_parser("set", help="Change one value from the next tick on")
@@ -39,26 +40,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     schemas = config.schemas()
     if args.action == "list":
-        with _running([args.node] if args.node else schemas) as (client, nodes):
+        with _running([args.node] if args.node else schemas, args.namespace) as (client, nodes):
             for node in nodes:
                 lines = [f"    {name}: {text}" for name, text in _get(client, node, schemas[node]).items()]
                 print(f"{node}:", "  ros__parameters:", *lines, sep="\n")
         return 0
     owners = config.owners(args.name, schemas)
     if args.action == "set":
-        return _set(
-            {node: ros_parameter(p, value_of(p, args.value)) for node, p in owners.items()}, args.value
-        )
-    with _running(owners) as (client, nodes):
+        return _set({node: ros_parameter(p, value_of(p, args.value)) for node, p in owners.items()}, args)
+    with _running(owners, args.namespace) as (client, nodes):
         values = {node: _get(client, node, [owners[node]]).popitem()[1] for node in nodes}
     agreed = len(set(values.values())) == 1
     print(values[nodes[0]] if agreed else "\n".join(f"{node}: {text}" for node, text in values.items()))
     return 0
 
 
-def _set(wanted: dict[str, rclpy.Parameter], text: str) -> int:
+def _set(wanted: dict[str, rclpy.Parameter], args: argparse.Namespace) -> int:
     """All of the nodes or none: a planner and a bridge must not end up with different fences."""
-    with _running(wanted) as (client, nodes), contextlib.ExitStack() as undo:
+    with _running(wanted, args.namespace) as (client, nodes), contextlib.ExitStack() as undo:
         for node in nodes:
             change = wanted[node].to_parameter_msg()
             (old,) = _call(client, node, GetParameters, "get_parameters", names=[change.name]).values
@@ -68,7 +67,7 @@ def _set(wanted: dict[str, rclpy.Parameter], text: str) -> int:
                 return 1
             undo.callback(_send, client, node, type(change)(name=change.name, value=old))
         undo.pop_all()
-    print(f"{change.name} = {text} in {', '.join(nodes)}")
+    print(f"{change.name} = {args.value} in {', '.join(nodes)}")
     return 0
 
 
@@ -87,24 +86,29 @@ def _get(client: Node, node: str, parameters: Iterable[Parameter]) -> dict[str, 
 
 
 @contextlib.contextmanager
-def _running(wanted: Iterable[str]) -> Iterator[tuple[Node, list[str]]]:
+def _running(wanted: Iterable[str], namespace: str) -> Iterator[tuple[Node, list[str]]]:
     """A client node, and those of `wanted` that run."""
     wanted = list(wanted)
     rclpy.init(args=[])
     try:
-        client = Node("_mclq_param", start_parameter_services=False, enable_rosout=False)
+        client = Node(
+            "_mclq_param",
+            namespace="/" + namespace.strip("/"),
+            start_parameter_services=False,
+            enable_rosout=False,
+        )
         deadline = time.monotonic() + TIMEOUT
         found: list[str] = []
         while found != wanted and time.monotonic() < deadline:
             time.sleep(0.05)
             seen = client.get_node_names_and_namespaces()
-            found = [node for node in wanted if (node, "/") in seen]
+            found = [node for node in wanted if (node, client.get_namespace()) in seen]
             if found and FLYING.intersection(wanted).issubset(found):
                 deadline = min(deadline, time.monotonic() + SETTLE)
         if not found:
             raise TimeoutError(
                 f"No {' or '.join(wanted)} is running on ROS_DOMAIN_ID={client.context.get_domain_id()}. "
-                "Start a flight, and use its domain id here."
+                "Start a flight, and use its domain id and namespace here."
             )
         yield client, found
     finally:
@@ -112,7 +116,7 @@ def _running(wanted: Iterable[str]) -> Iterator[tuple[Node, list[str]]]:
 
 
 def _call(client: Node, node: str, kind: Any, service: str, **fields: object) -> Any:
-    caller: Any = client.create_client(kind, f"/{node}/{service}")
+    caller: Any = client.create_client(kind, f"{node}/{service}")
     if caller.wait_for_service(TIMEOUT):
         answer = caller.call_async(kind.Request(**fields))
         rclpy.spin_until_future_complete(client, answer, timeout_sec=TIMEOUT)

@@ -117,13 +117,10 @@ class SchemaNode(Node):
         self.settings.update(settings)
         return super().set_parameters_atomically([ros_parameter(self.schema[n], v) for n, v in asked.items()])
 
-    def describe_parameters(self, names: list[str]) -> list[ParameterDescriptor]:
-        return [
-            descriptor(self.schema[name], self.settings[name])
-            if name in self.schema
-            else self.describe_parameter(name)
-            for name in names
-        ]
+    def describe_parameter(self, name: str) -> ParameterDescriptor:
+        if name in self.schema:
+            return descriptor(self.schema[name], self.settings[name])
+        return super().describe_parameter(name)
 
     def _overrides(self) -> dict[str, Any]:
         for flag, path in itertools.pairwise(sys.argv):
@@ -171,6 +168,8 @@ def run_node(factory: Callable[[], SchemaNode]) -> int:
                 signalled = time.monotonic()
                 node.request_stop()
     finally:
+        for stop in stops:  # launch sends Ctrl-C again, and Python drops its handlers while it exits
+            signal.signal(stop, signal.SIG_IGN)
         node.destroy_node()
         rclpy.try_shutdown()
     return 0

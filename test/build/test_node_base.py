@@ -7,6 +7,7 @@ import time
 import pytest
 import rclpy
 import yaml
+from rcl_interfaces.srv import DescribeParameters, SetParameters
 
 from mclq_core.parameters import Parameter, ParameterError, Schema
 from mclq_ros.config import configure, ros_arguments, schemas
@@ -49,8 +50,22 @@ def start(ros_domain):
         process.communicate()
 
 
+def ask(node, kind, service, **fields):
+    """Through the node's services, as rqt_reconfigure and `ros2 param` do."""
+    client = node.create_client(kind, f"~/{service}")
+    assert client.wait_for_service(20)
+    answer = client.call_async(kind.Request(**fields))
+    rclpy.spin_until_future_complete(node, answer, timeout_sec=20)
+    return answer.result()
+
+
 def change(node, name, value):
-    return node.set_parameters([rclpy.Parameter(name, value=value)])[0]
+    parameter = rclpy.Parameter(name, value=value).to_parameter_msg()
+    return ask(node, SetParameters, "set_parameters", parameters=[parameter]).results[0]
+
+
+def describe(node, name):
+    return ask(node, DescribeParameters, "describe_parameters", names=[name]).descriptors[0]
 
 
 def mclq_param(*arguments):
@@ -60,7 +75,7 @@ def mclq_param(*arguments):
 
 def test_a_whole_number_sets_a_double_that_keeps_its_slider(planner):
     assert change(planner, "lambda", 3).successful
-    (described,) = planner.describe_parameters(["lambda"])
+    described = describe(planner, "lambda")
     assert planner.get_parameter("lambda").type_ == rclpy.Parameter.Type.DOUBLE
     assert described.type == rclpy.Parameter.Type.DOUBLE.value
     assert planner.settings["lambda"] == 3.0
@@ -75,9 +90,9 @@ def test_a_whole_number_sets_a_double_that_keeps_its_slider(planner):
 
 def test_lambda_may_go_beyond_its_slider_and_to_infinity(planner):
     assert change(planner, "lambda", 500.0).successful
-    assert planner.describe_parameters(["lambda"])[0].floating_point_range[0].to_value == 500
+    assert describe(planner, "lambda").floating_point_range[0].to_value == 500
     assert change(planner, "lambda", math.inf).successful
-    assert not planner.describe_parameters(["lambda"])[0].floating_point_range
+    assert not describe(planner, "lambda").floating_point_range
 
 
 @pytest.mark.parametrize("node", schemas())
@@ -160,11 +175,14 @@ def test_a_node_stays_for_a_landing_but_not_for_a_flight_that_goes_on(planner):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_ends_a_node_cleanly(start, number):
+def test_a_signal_ends_a_node_cleanly_however_often_it_comes(start, number):
     node = start("planner")
     assert node.stdout.readline() == "up\n"
-    node.send_signal(number)
-    assert node.wait(20) == 0
+    deadline = time.monotonic() + 30
+    while node.poll() is None and time.monotonic() < deadline:
+        node.send_signal(number)
+        time.sleep(0.005)
+    assert node.returncode == 0
     assert "Traceback" not in node.stderr.read()
 
 
@@ -203,7 +221,9 @@ def test_mclq_param_changes_every_node_or_none_and_lists_a_file_that_reads_back(
     assert values["planner"]["fence.max"] == values["bridge"]["fence.max"] == (3, 3, 2.5)
 
 
-def test_mclq_param_says_when_nothing_runs(ros_domain):
+def test_mclq_param_keeps_to_its_namespace_and_says_when_nothing_runs_there(start, ros_domain):
+    assert start("planner", "--ros-args", "-r", "__ns:=/replay", "-p", "M:=7").stdout.readline() == "up\n"
+    assert mclq_param("--namespace", "replay", "get", "M").stdout == "7\n"
     result = mclq_param("get", "lambda")
     assert result.returncode == 2
     assert f"No planner is running on ROS_DOMAIN_ID={ros_domain}" in result.stderr
