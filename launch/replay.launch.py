@@ -6,4 +6,4 @@ from mclq_ros.replay_graph import ROS_ARGUMENTS, replay_graph
 
 def generate_launch_description():
     featured = ("bag", "source.people", "source.drone", "closed_loop", "rate", "loop", "lambda")
-    return describe(replay_graph, featured, leader="player", extra=ROS_ARGUMENTS)
+    return describe(replay_graph, featured, leaders=("player", "planner"), extra=ROS_ARGUMENTS)

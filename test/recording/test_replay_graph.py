@@ -2,6 +2,8 @@
 
 import json
 import math
+import runpy
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ from mclq_ros.msg import People, Person, Plan
 from mclq_ros.recording.definitions import describe_topic
 from mclq_ros.recording.writer import BagWriter
 from mclq_ros.replay_graph import ROS_ARGUMENTS, replay_graph
+from mclq_ros.share import share
 
 COMPILING = 300  # s
 
@@ -109,3 +112,10 @@ def test_a_player_started_by_hand_still_keeps_off_a_flights_topics(stage, own_ba
 def test_a_replay_without_a_recording_is_refused_before_anything_starts():
     with pytest.raises(ParameterError, match="bag:=PATH"):
         replay_graph()
+
+
+def test_the_launch_file_starts_this_graph_with_the_arguments_that_set_it_apart():
+    with mock.patch("mclq_ros.launching.describe", autospec=True) as describe:
+        runpy.run_path(str(share("launch", "replay.launch.py")))["generate_launch_description"]()
+    assert describe.call_args.args[0] is replay_graph
+    assert describe.call_args.kwargs["extra"] == ROS_ARGUMENTS

@@ -9,6 +9,7 @@ from rclpy.serialization import serialize_message
 from rosbags.highlevel import AnyReader
 from std_msgs.msg import String
 
+from mclq_ros.bags import Bag
 from mclq_ros.nodes.recorder import TOPICS
 from mclq_ros.recording import writer
 from mclq_ros.recording.definitions import describe_topic
@@ -71,6 +72,18 @@ def test_a_write_that_fills_the_disk_is_taken_back(tmp_path, monkeypatch, room, 
     with pytest.raises(OSError, match="No space"):
         getattr(bag, step)()
     assert read(tmp_path / "bag") == list(range(50))
+
+
+def test_our_reader_finds_messages_that_were_written_just_before_the_metadata_would_have_been(tmp_path):
+    bag, metadata = BagWriter(tmp_path / "bag"), tmp_path / "bag" / "metadata.yaml"
+    write(bag, range(5))
+    bag.flush()
+    earlier = metadata.read_text()
+    write(bag, range(5, 9))
+    bag.flush()
+    metadata.write_text(earlier)
+    with Bag(tmp_path / "bag") as reader:
+        assert [int(message.data) for _, _, message in reader.messages(["/words"])] == list(range(9))
 
 
 def test_a_long_bag_is_split_with_nothing_lost(tmp_path, monkeypatch):
