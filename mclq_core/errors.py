@@ -1,6 +1,7 @@
 """The error that the solver raises."""
 
 import math
+import numbers
 
 
 class GameError(ValueError):
@@ -8,6 +9,6 @@ class GameError(ValueError):
 
 
 def positive(name: str, value: float, *, or_zero: bool = False) -> float:
-    if not (0 < value < math.inf or (or_zero and value == 0)):
+    if not (isinstance(value, numbers.Real) and (0 < float(value) < math.inf or (or_zero and value == 0))):
         raise GameError(f"{name} must be finite and {'0 or more' if or_zero else 'above 0'}, not {value!r}.")
     return float(value)

@@ -21,10 +21,6 @@ HumanModel = Callable[[np.ndarray, np.ndarray], ArrayLike]
 
 _ALGORITHMS = {"default": entry.solve, "printed": printed.solve}
 _MAX_ITERATIONS = 10**9
-TUNE = np.array(
-    [0.8, 1.3, 0.4, 0.3, 1.0, 2.0, 0.0, 0.8, 0, 1, 1.0, 1, 2, 0.2, 3, 2.0, 1.2, 0.4, 0.003, 2] + [0] * 12,
-    float,
-)
 
 
 @dataclass(frozen=True)
@@ -96,7 +92,6 @@ class Solver:
         self._space = Workspace(game._native, game.horizon)
         self._space.bound("robot_side", game.robot, 1)
         self._space.bound("human_side", game.human, game.people)
-        self._space.arrays["tune"][:] = TUNE
         self.margin, self.beta, self.outer, self.inner = margin, beta, outer, inner
         self.seed, self.human_model, self.kl_sigma = seed, human_model, kl_sigma
         self.reset()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 
 import numpy as np
@@ -22,30 +21,29 @@ _HEADINGS = np.linspace(0, 2 * np.pi, 6, endpoint=False)
 
 def pose_game(game: Game, situation: Situation, values: Values) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Set the drone game's parameters. Returns its state, the predicted actions, and who was seated."""
-    crowd, goal, here = situation.crowd, situation.goal, np.array(situation.motion[:2])
-    seated = np.arange(len(crowd.names))
+    crowd, goal, (x, y, _, _) = situation.crowd, situation.goal, situation.motion
+    seated: np.ndarray = np.arange(len(crowd.names))
+    seats = np.empty((max(len(seated), game.people), 5))
+    seats[:] = x + _FAR, y, 0.0, 0.0, 0.0
+    taken = seats[: len(seated)]
+    taken[:, :2], taken[:, 2:4], taken[:, 4] = (
+        crowd.positions,
+        crowd.velocities,
+        crowd.stale + values["clearance"],
+    )
     if len(seated) > game.people:
-        seated = np.sort(np.argsort(np.hypot(*(crowd.positions - here).T) - crowd.stale)[: game.people])
-    seats = np.zeros((game.people, 5))
-    seats[:, :2] = here + _FAR
-    seats[: len(seated), :2], seats[: len(seated), 2:4] = crowd.positions[seated], crowd.velocities[seated]
-    seats[: len(seated), 4] = values["clearance"] + crowd.stale[seated]
+        seated = np.sort(np.argsort(np.hypot(seats[:, 0] - x, seats[:, 1] - y) - seats[:, 4])[: game.people])
+        seats = seats[seated]
+    (west, south, _), (east, north, _) = values["fence.min"], values["fence.max"]
+    inset = min(FENCE_INSET, (east - west) / 2, (north - south) / 2)
     game.set(
-        max_speed=values["drone.max_speed"],
-        max_accel=values["drone.max_accel"],
-        response=1 - math.exp(-STEP_SECONDS / values["drone.lag"]),
-        radius=goal.radius,
-        speed=goal.speed,
-        point=goal.point,
-        desired=goal.desired or (0.0, 0.0),
-        low=[bound + FENCE_INSET for bound in values["fence.min"][:2]],
-        high=[bound - FENCE_INSET for bound in values["fence.max"][:2]],
-        starts=seats[:, :2],
-        velocities=seats[:, 2:4],
-        keep=seats[:, 4],
+        drone=(values["drone.max_speed"], values["drone.max_accel"], values["drone.lag"]),
+        fence=(west + inset, south + inset, east - inset, north - inset),
+        goal=(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0))),
+        seats=seats,
     )
     state = np.concatenate([(*situation.motion, *situation.last_command, 0.0, 1.0), seats[:, :2].ravel()])
-    return state, np.broadcast_to(seats[:, 2:4].ravel(), (STEPS, 2 * game.people)), seated
+    return state, seats[:, 2:4].reshape(1, -1).repeat(STEPS, axis=0), seated
 
 
 class Minimax:

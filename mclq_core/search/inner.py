@@ -10,16 +10,19 @@ import math
 
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search import plans
+from mclq_core.search import openings, plans
 from mclq_core.search.chance import below, signed, tolerance, uniform
+from mclq_core.search.clock import expired
 from mclq_core.search.lanes import (
-    doubles, fill, floats, invoke, lane, lanes_below, larger, only_lane, root, rows, smaller, where,
+    doubles, fill, floats, lane, lanes_below, larger, only_lane, root, rows, smaller, where,
 )  # fmt: skip
 from mclq_core.search.plans import Lanes
 from mclq_core.search.scalar import Record
 
 CHAINS = 2
 CLIMBERS = LANES - CHAINS
+MOMENTUM = 0.8
+FIRST_STRIDE, LONGER, SHORTER = 0.6, 1.3, 0.4  # of `reach`; then its factor after a success, and a failure
 
 
 @kernel
@@ -62,15 +65,31 @@ def _propose_bump(work: Record, number: int) -> float:
         trial[(component * steps + t) * LANES + number] += height * (1.0 - abs(t - centre) * (1.0 / width))
     if _allowed(work, number, component, first, last):
         return tolerance(work)
-    # Projecting it instead would pile probability on the boundary.
-    plans.copy_lane(
-        work.trial + 4 * LANES * component * steps,
-        number,
-        work.human + 4 * LANES * component * steps,
-        number,
-        steps,
-    )
+    # Refused, because projecting it would pile probability on the boundary.
+    for i in range(component * steps + first, component * steps + last):
+        trial[i * LANES + number] = floats(work.human)[i * LANES + number]
     return -math.inf
+
+
+@kernel
+def _propose_climb(work: Record, stride: Lanes, climbing: Lanes) -> None:
+    """Move each person `stride` up their own gradient, less the part of it that the bounds block."""
+    human, slope, velocity, trial = rows(work.human), rows(work.slope), rows(work.velocity), rows(work.trial)
+    steps, count = work.steps, work.human_side.width * work.steps
+    momentum = where(climbing, MOMENTUM, 0.0)
+    for first in range(0, work.game.p * steps, count):
+        square = fill(1e-30)
+        for j in range(work.human_side.width):
+            low, high, part = rows(work.low)[j], rows(work.high)[j], fill(0.0)
+            for i in range(first + j * steps, first + (j + 1) * steps):
+                free = where(human[i] < high, slope[i], smaller(slope[i], 0.0))
+                slope[i] = free = where(human[i] > low, free, larger(free, 0.0))
+                part += free * free
+            square += part
+        gain, usable = where(climbing, stride * root(count / square), 0.0), square < math.inf
+        for i in range(first, first + count):
+            trial[i] = human[i] + momentum * velocity[i] + where(usable, gain * slope[i], 0.0)
+    plans.keep_in_margin(work, work.trial)
 
 
 @kernel
@@ -83,31 +102,19 @@ def begin(work: Record) -> Lanes:
 @kernel
 def step(work: Record, value: Lanes, stride: Lanes, climbers: int) -> tuple[Lanes, Lanes]:
     """One proposal in every lane, accepted or not. Returns the new costs and the climbers' strides."""
-    human, slope, velocity, trial = rows(work.human), rows(work.slope), rows(work.velocity), rows(work.trial)
-    count, climbing = work.human_side.width * work.steps, lanes_below(climbers)
-    tune = doubles(work.tune)
-    momentum = fill(tune[0])
-    for person in range(work.human_side.groups):
-        square = fill(1e-30)
-        for i in range(person * count, (person + 1) * count):
-            square += slope[i] * slope[i]
-        gain = stride * root(count / square)
-        for i in range(person * count, (person + 1) * count):
-            trial[i] = human[i] + where(climbing, momentum * velocity[i] + gain * slope[i], 0.0)
-    plans.keep_in_margin(work, work.trial)
+    _propose_climb(work, stride, lanes_below(climbers))
     needed = value
     for number in range(climbers, LANES):
         needed = where(only_lane(number), value - _propose_bump(work, number), needed)
 
     cost = plans.costs_and_slopes(work, work.game.human_slopes, work.trial, work.trial_slope)
-    accepted, trial_slope = cost > needed, rows(work.trial_slope)
-    for i in range(work.game.p * work.steps):
+    human, slope, velocity, trial = rows(work.human), rows(work.slope), rows(work.velocity), rows(work.trial)
+    accepted, trial_slope, count = cost > needed, rows(work.trial_slope), work.game.p * work.steps
+    for i in range(count):
         after = where(accepted, trial[i], human[i])
         velocity[i], human[i], slope[i] = after - human[i], after, where(accepted, trial_slope[i], slope[i])
     value = where(accepted, cost, value)
-    stride = smaller(
-        larger(stride * where(accepted, tune[1], tune[2]), 1e-6 * reach(work)), 4.0 * reach(work)
-    )
+    stride = smaller(larger(stride * where(accepted, LONGER, SHORTER), 1e-6 * reach(work)), 4 * reach(work))
 
     for number in range(climbers, LANES):
         work.report.human_proposed += 1.0
@@ -115,73 +122,35 @@ def step(work: Record, value: Lanes, stride: Lanes, climbers: int) -> tuple[Lane
     top = plans.highest(value, LANES)
     if top >= climbers:
         weakest = plans.highest(0.0 - value, climbers)
-        for array in (work.human, work.slope):
-            plans.copy_lane(array, weakest, array, top, work.game.p * work.steps)
+        plans.copy_lane(work.human, weakest, work.human, top, count)
+        plans.copy_lane(work.slope, weakest, work.slope, top, count)
         value = where(only_lane(weakest), lane(value, top), value)
     return value, stride
 
 
 @kernel
-def intercept(work: Record, aim: Lanes) -> Lanes:
-    """Make `work.trial` the game's hint for meeting the robot at step `aim`; return its costs."""
-    rows(work.aim)[0] = aim
-    plans.copy(work.trial, work.human, work.game.p * work.steps)
-    invoke(
-        work.game.intercept, work.steps, work.parameters, work.robot, work.trial, work.states,
-        work.aim, work.low, work.high,
-    )  # fmt: skip
-    plans.keep_in_margin(work, work.trial)
-    return plans.costs(work, work.trial)
-
-
-@kernel
-def scattered_aims(work: Record) -> Lanes:
-    """A different step for each lane, spread over the horizon."""
-    aim, offset = fill(0.0), uniform(work)
-    for number in range(LANES):
-        aim = where(only_lane(number), 1 + int((number + offset) * work.steps / LANES), aim)
-    return aim
-
-
-@kernel
-def hold_steady(work: Record, side: Record, target: int, mask: Lanes) -> None:
-    """Give each lane of `mask` one random action, mostly at the bounds, for the whole horizon."""
-    for j in range(side.groups * side.width):
-        low, high = doubles(side.low)[j % side.width], doubles(side.high)[j % side.width]
-        action = fill(0.0)
-        for number in range(LANES):
-            action = where(only_lane(number), 0.5 * (low + high) + (high - low) * signed(work), action)
-        for i in range(j * work.steps, (j + 1) * work.steps):
-            rows(target)[i] = where(mask, action, rows(target)[i])
+def climb(work: Record, stride: Lanes, rounds: int, climbers: int, enough: float) -> Lanes:
+    """Improve `work.human` for `rounds` steps, or until one lane costs more than `enough`."""
+    value = begin(work)
+    for done in range(rounds):
+        if plans.peak(value) > enough or (done % 4 == 3 and expired(work)):
+            break
+        value, stride = step(work, value, stride, climbers)
+    return value
 
 
 @kernel
 def answer(work: Record, rounds: int, enough: float) -> Lanes:
-    """Improve the replies in `work.human` for `rounds` steps, or until one costs more than `enough`."""
-    count = work.game.p * work.steps
-    tune = doubles(work.tune)
-    if work.ball == 0.0:
-        return plans.costs(work, work.human)
-    value = plans.costs(work, work.human)
-    if plans.peak(value) > enough:
+    """Mix fresh openings into the replies in `work.human`, and run the inner loop on them."""
+    count, value = work.game.p * work.steps, plans.costs(work, work.human)
+    if work.ball == 0.0 or plans.peak(value) > enough:
         return value
-    if work.game.has_hint:
-        opening = intercept(work, scattered_aims(work))
-    else:
-        hold_steady(work, work.human_side, work.trial, lanes_below(LANES))
-        plans.keep_in_margin(work, work.trial)
-        opening = plans.costs(work, work.trial)
-    # The best opening always gets a lane: it may need a few steps to overtake a polished reply.
-    weakest, top = plans.highest(0.0 - value, CLIMBERS), plans.highest(opening, LANES)
+    opening = openings.open_replies(work, openings.scattered_aims(work))
     plans.blend(work.human, work.trial, count, opening > value)
-    if lane(value, weakest) < plans.peak(larger(value, opening)) and top != weakest:
-        plans.copy_lane(work.human, weakest, work.trial, top, count)
-    value = begin(work)
-    stride = fill(0.0)
-    for number in range(LANES):
-        stride = where(only_lane(number), tune[3] * reach(work) * uniform(work) ** tune[4], stride)
-    for _ in range(rounds):
-        if plans.peak(value) > enough:
-            break
-        value, stride = step(work, value, stride, CLIMBERS)
-    return value
+    # The best opening always gets a lane: it may need a few steps to overtake a polished reply.
+    value = larger(opening, value)
+    weakest = plans.highest(0.0 - value, CLIMBERS)
+    if lane(value, weakest) < plans.peak(value):
+        plans.copy_lane(work.human, weakest, work.trial, plans.highest(opening, LANES), count)
+    stride = FIRST_STRIDE * reach(work) * openings.uniforms(work)
+    return climb(work, stride, rounds if work.game.has_hint else 2 * rounds, CLIMBERS, enough)

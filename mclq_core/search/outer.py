@@ -6,104 +6,117 @@ import math
 
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search import inner, plans, proposals
+from mclq_core.search import inner, openings, plans, proposals
 from mclq_core.search.chance import tolerance
 from mclq_core.search.clock import expired
-from mclq_core.search.lanes import doubles, fill, lane, lanes_below, larger, only_lane, rows, where
+from mclq_core.search.lanes import fill, lane, larger, only_lane, rows
 from mclq_core.search.plans import Lanes
 from mclq_core.search.scalar import Record
-from mclq_core.search.workspace import RIVALS
+
+SCOUT_EVERY, DETOUR_EVERY = 12, 4  # iterations; the rest are descents
+FIRST_STRIDE, LEAST_STRIDE, LONGER, SHORTER = 0.2, 0.003, 1.2, 0.4  # shares of the bounds, then factors
 
 
 @kernel
-def _adopt(work: Record, value: Lanes) -> float:
+def _adopt(work: Record, value: Lanes, moving_on: bool) -> float:
     """Make `work.robot` the chain's plan. Return the step at which the hint threatens it most."""
-    robot_rows, human_rows = work.game.m * work.steps, work.game.p * work.steps
-    for i in range(robot_rows):
-        rows(work.plan_move)[i] = rows(work.robot)[i] - rows(work.plan)[i]
-    plans.copy(work.plan, work.robot, robot_rows)
-    plans.copy(work.replies, work.human, human_rows)
+    count = work.game.m * work.steps
+    robot, plan, move, kept = rows(work.robot), rows(work.plan), rows(work.plan_move), fill(moving_on)
+    for i in range(count):
+        move[i], plan[i] = kept * (robot[i] - plan[i]), robot[i]
+    plans.copy(work.replies, work.human, work.game.p * work.steps)
     plans.costs_and_slopes(work, work.game.robot_slopes, work.human, work.robot_slope)
-    plans.spread(work.plan_slope, work.robot_slope, robot_rows, plans.highest(value, LANES))
+    plans.spread(work.plan_slope, work.robot_slope, count, plans.highest(value, LANES))
     if not work.game.has_hint or work.ball == 0.0:
         return 0.0
-    aims = inner.scattered_aims(work)
-    return float(lane(aims, plans.highest(inner.intercept(work, aims), LANES)))
+    aims = openings.scattered_aims(work)
+    return float(lane(aims, plans.highest(openings.open_replies(work, aims), LANES)))
 
 
 @kernel
-def _keep_as_best(work: Record) -> None:
-    plans.copy(work.best_plan, work.plan, work.game.m * work.steps)
-    plans.copy(work.best_replies, work.replies, work.game.p * work.steps)
+def _save(work: Record, plan: int, replies: int) -> None:
+    plans.copy(plan, work.plan, work.game.m * work.steps)
+    plans.copy(replies, work.replies, work.game.p * work.steps)
+
+
+@kernel
+def _resume(work: Record, plan: int, replies: int) -> None:
+    plans.copy(work.robot, plan, work.game.m * work.steps)
+    plans.copy(work.human, replies, work.game.p * work.steps)
+
+
+@kernel
+def _fresh_starts(work: Record, first: bool) -> None:
+    """Steady actions, and at first also the plan itself and the caller's candidates."""
+    count = work.game.m * work.steps
+    openings.hold_steady(work, work.robot_side, work.robot)
+    if first:
+        plans.blend(work.robot, work.plan, count, only_lane(LANES - 1))
+        for number in range(work.candidate_count):
+            plans.load(
+                work.robot, work.candidates + 8 * count * number, work.steps, work.game.m, only_lane(number)
+            )
+
+
+@kernel
+def _answer_proposal(work: Record, chosen: int, replies: Lanes, limit: float) -> Lanes:
+    """Run the inner loop on lane `chosen`, from the plan's replies and the one that screened it."""
+    count = work.game.p * work.steps
+    plans.spread(work.robot, work.robot, work.game.m * work.steps, chosen)
+    plans.copy_lane(work.trial, 0, work.human, chosen, count)
+    plans.copy(work.human, work.replies, count)
+    plans.copy_lane(work.human, plans.highest(0.0 - replies, inner.CLIMBERS), work.trial, 0, count)
+    return inner.answer(work, work.inner, limit)
 
 
 @kernel
 def refine(work: Record) -> None:
     """Search from `work.robot` and `work.human`. Leaves the seed and the best plan, each with its replies."""
-    robot_rows, human_rows = work.game.m * work.steps, work.game.p * work.steps
     report, span = work.report, work.robot_side.span
-    tune = doubles(work.tune)
-    replies = inner.answer(work, work.inner * (1 if work.warm else int(tune[12])), math.inf)
-    plans.copy(work.plan, work.robot, robot_rows)
-    aim = _adopt(work, replies)
-    plans.copy(work.seed_plan, work.plan, robot_rows)
-    plans.copy(work.seed_replies, work.replies, human_rows)
-    _keep_as_best(work)
-    for rival in range(RIVALS):
-        plans.spread(work.rivals + 4 * LANES * human_rows * rival, work.centre, human_rows, 0)
-    best, stride, refuted = plans.peak(replies), tune[13] * span, 0
+    replies = inner.answer(work, work.inner * (1 if work.warm else 2), math.inf)
+    aim = _adopt(work, replies, False)
+    _save(work, work.seed_plan, work.seed_replies)
+    _save(work, work.best_plan, work.best_replies)
+    best, at_best, stride = plans.peak(replies), True, FIRST_STRIDE * span
 
     for iteration in range(work.outer):
         if report.broken or expired(work):
             break
         report.iterations += 1.0
+        scouting = iteration % SCOUT_EVERY == 0 and (iteration > 0 or not work.warm)
         lengths, descending = fill(0.0), False
-        if iteration == 0 and (work.candidate_count or not work.warm):
-            inner.hold_steady(work, work.robot_side, work.robot, lanes_below(LANES))
-            for number in range(work.candidate_count):
-                plans.load(
-                    work.robot,
-                    work.candidates + 8 * robot_rows * number,
-                    work.steps,
-                    work.game.m,
-                    only_lane(number),
-                )
-        elif iteration % int(tune[14]) == 0:
-            proposals.detours(work, tune[15])
+        if scouting or (iteration == 0 and work.candidate_count):
+            _fresh_starts(work, iteration == 0)
+        elif iteration % DETOUR_EVERY == 0:
+            proposals.detours(work)
         else:
             lengths, descending = proposals.descents(work, stride), True
-        bounds = proposals.screen(work, plans.highest(replies, LANES), aim)
+        bounds = (
+            proposals.scout(work) if scouting else proposals.screen(work, plans.highest(replies, LANES), aim)
+        )
         chosen = plans.highest(0.0 - bounds, LANES)
 
-        # Replies only get worse for the robot, so a proposal is dropped as soon as one passes the limit.
-        limit, accepted = plans.peak(replies) + tolerance(work), False
-        if lane(bounds, chosen) < limit:
-            plans.spread(work.robot, work.robot, robot_rows, chosen)
-            plans.copy_lane(work.trial, 0, work.human, chosen, human_rows)
-            plans.copy(work.human, work.replies, human_rows)
-            plans.copy_lane(
-                work.human, plans.highest(0.0 - replies, inner.CLIMBERS), work.trial, 0, human_rows
-            )
-            answered = inner.answer(work, work.inner, limit)
-            accepted = plans.peak(answered) < limit
-            if accepted:
-                report.robot_accepted += 1.0
-                replies, aim = answered, _adopt(work, answered)
-                if not descending:
-                    plans.clear(work.plan_move, robot_rows)
-                if plans.peak(replies) < best:
-                    best = plans.peak(replies)
-                    _keep_as_best(work)
-            else:
-                rival = work.rivals + 4 * LANES * human_rows * (refuted % max(1, int(tune[11])))
-                plans.spread(rival, work.human, human_rows, plans.highest(answered, LANES))
-                refuted += 1
+        # The cost only rises as the human answers, so a proposal is dropped as soon as it passes the limit.
+        limit = plans.peak(replies) + tolerance(work)
+        answered = (
+            _answer_proposal(work, chosen, replies, limit) if lane(bounds, chosen) < limit else fill(limit)
+        )
+        if expired(work):  # a proposal that was not fully answered looks better than it is
+            break
+        accepted = lane(bounds, chosen) < limit and plans.peak(answered) < limit
+        if accepted:
+            report.robot_accepted += 1.0
+            at_best = False
+        else:  # perhaps nothing beats the plan only because its own worst reply is still missing
+            _resume(work, work.plan, work.replies)
+            answered = inner.answer(work, work.inner, math.inf)
+        replies, aim = answered, _adopt(work, answered, accepted and descending)
+        if at_best or plans.peak(replies) < best:
+            best, at_best = plans.peak(replies), True
+            _save(work, work.best_plan, work.best_replies)
         if descending:
-            stride = min(
-                max(lane(lengths, chosen) * (tune[16] if accepted else tune[17]), tune[18] * span), 4.0 * span
-            )
-            if not accepted:
-                plans.clear(work.plan_move, robot_rows)
+            stride = lane(lengths, chosen) * (LONGER if accepted else SHORTER)
+            stride = min(max(stride, LEAST_STRIDE * span), 4.0 * span)
 
 
 @kernel
@@ -122,16 +135,15 @@ def audit(work: Record) -> tuple[bool, int, float]:
     worst reply, and the seed's cost.
     """
     robot_rows, human_rows = work.game.m * work.steps, work.game.p * work.steps
-    plans.copy(work.robot, work.best_plan, robot_rows)
-    plans.copy(work.human, work.best_replies, human_rows)
+    _resume(work, work.best_plan, work.best_replies)
     value = _face(work, work.human, work.seed_replies)
     if not expired(work):
-        value = inner.answer(work, int(doubles(work.tune)[19]) * work.inner, math.inf)
+        value = inner.answer(work, 2 * work.inner, math.inf)
     plans.copy(work.best_replies, work.human, human_rows)
 
     plans.copy(work.robot, work.seed_plan, robot_rows)
     seed = _face(work, work.seed_replies, work.best_replies)
-    seed_wins = plans.peak(value) > plans.peak(seed) - 1e-5 * abs(plans.peak(seed))  # beyond rounding
+    seed_wins = plans.peak(value) >= plans.peak(seed) - 1e-5 * abs(plans.peak(seed))  # beyond rounding
     if seed_wins:
         plans.copy(work.best_plan, work.seed_plan, robot_rows)
         plans.copy(work.best_replies, work.seed_replies, human_rows)

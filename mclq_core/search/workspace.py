@@ -14,7 +14,6 @@ from mclq_core.compiler.emitter import LANES
 from mclq_core.search.lanes import doubles
 from mclq_core.search.scalar import GAME, Array, Record
 
-RIVALS = 2  # replies that refuted recent proposals, kept to screen the next ones
 MAX_CANDIDATES = LANES
 
 # A player's bounds. Each of `groups` has `width` components within low, high and `radius`.
@@ -42,10 +41,10 @@ def _vector_rows(steps: int, n: int, m: int, p: int, parameters: int) -> dict[st
     robot, human = m * steps, p * steps
     return {
         "parameters": parameters, "states": (steps + 1) * n, "cost": 1, "aim": 1, "low": p, "high": p,
-        "robot": robot, "robot_slope": robot, "centre": human,
+        "robot": robot, "robot_slope": robot, "scout_move": robot, "centre": human,
         "human": human, "slope": human, "velocity": human, "trial": human, "trial_slope": human,
         "plan": robot, "plan_slope": robot, "plan_move": robot, "best_plan": robot, "seed_plan": robot,
-        "replies": human, "best_replies": human, "seed_replies": human, "rivals": RIVALS * human,
+        "replies": human, "best_replies": human, "seed_replies": human,
         "broken_robot": robot, "broken_human": human,
     }  # fmt: skip
 
@@ -55,7 +54,7 @@ def _double_shapes(steps: int, n: int, m: int, p: int, terms: int) -> dict[str, 
     return {
         "path": (steps + 1, n), "robot_actions": (steps, m), "human_actions": (steps, p),
         "nominal": (steps, p), "terms": (terms,), "candidates": (MAX_CANDIDATES, steps, m),
-        "tune": (32,),
+       
     }  # fmt: skip
 
 

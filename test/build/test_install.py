@@ -111,7 +111,7 @@ def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel
     ]
     assert replayed["intrusions"] == 0 and replayed["laps"] > 0.3
 
-    call("venv/bin/mclq", "experiment", "EXPERIMENT", "--quick", "--out", "results", cwd=tmp_path)
+    call("venv/bin/mclq", "experiment", "margin", "--quick", "--out", "results", cwd=tmp_path)
     assert list(tmp_path.glob("results/**/*.csv"))
 
     assert "[ros] extra" in call("venv/bin/mclq", "demo", cwd=tmp_path, status=2).stderr
@@ -131,7 +131,7 @@ def test_colcon_builds_tests_and_flies_it(repository, tmp_path, ros_domain, opti
     call(*colcon, "build", *options, "--cmake-args", python, cwd=tmp_path, **sourced)
     assert call("git", "status", "--porcelain", cwd=tmp_path / "src" / "mclq_ros").stdout == ""
 
-    some = "-k 'test_config or test_node_base'"  # the others have their turn in this very run
+    some = "-k 'test_config or signal_ends'"  # the others have their turn in this very run
     call(*colcon, "test", "--return-code-on-test-failure", cwd=tmp_path, PYTEST_ADDOPTS=some, **sourced)
     (report,) = tmp_path.glob("build/mclq_ros/test_results/**/pytest.xunit.xml")
     assert "test_a_signal_ends_a_node_cleanly" in report.read_text()

@@ -1,0 +1,55 @@
+"""Tune each drone baseline on simulated walkers that no experiment uses, one setting at a time.
+
+A setting scores the mean of its closest approach in each quarter of a flight, in metres, less 1.5 m for
+all of the laps lost (about the slope of the clearance knob), less 0.01 m for each m/s² of jitter.
+"""
+
+import argparse
+from functools import partial
+
+import numpy as np
+
+from mclq_core.baselines import IterativeLQ, Mppi
+from mclq_core.evaluation import fly
+from mclq_core.flight.barrier import Barrier
+from mclq_core.flight.controllers import SETTINGS, GameBaseline
+from mclq_ros.experiments.flights import pilot, scored, simulated
+
+SPACES = {
+    "cbf": {"gain": (1, 2, 4, 8), "ahead": (0.15, 0.3, 0.5, 0.8), "swerve": (0, 0.5, 1, 2)},
+    "mppi": {"temperature": (0.1, 0.3, 1, 3), "noise": (0.05, 0.1, 0.2, 0.4), "knots": (2, 3, 4, 6)},
+    "ilq": {"penalty": (3, 10, 30, 1000), "damping": (0, 1, 5, 20), "iterations": (1, 2, 3, 5)},
+}
+CLEARANCE, SEED = 0.9, 5000
+
+
+def score(name, settings, people):
+    flyer = pilot(name, {"clearance": CLEARANCE})
+    method = partial(Mppi if name == "mppi" else IterativeLQ, **settings)
+    flyer._controller = Barrier(**settings) if name == "cbf" else GameBaseline(method)
+    flight = fly(flyer, people)
+    row, gaps = scored(flight), np.linalg.norm(flight.people - flight.path[:, None], axis=-1).min(axis=1)
+    closest = np.mean([part.min() for part in np.array_split(gaps, 4)])
+    share, jitter = row["laps"] / row["free_laps"], row["command_change_rms"]
+    print(f"{name} {settings}: closest {closest:.3f} m, laps {share:.1%}, jitter {jitter:.1f}", flush=True)
+    return closest - 1.5 * max(1 - share, 0) - 0.01 * jitter
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("controllers", nargs="+", choices=SPACES)
+    parser.add_argument("--seconds", type=float, default=120.0)
+    args = parser.parse_args()
+    people = simulated(("clockwise", "counter-clockwise", "random", "random"), args.seconds, SEED)
+    for name in args.controllers:
+        best = SETTINGS[name]
+        top = score(name, best, people)
+        for knob, values in SPACES[name].items():
+            for settings in [best | {knob: value} for value in values if value != best[knob]]:
+                if (found := score(name, settings, people)) > top:
+                    best, top = settings, found
+        print(f"Best for {name}: {best}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

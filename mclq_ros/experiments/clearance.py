@@ -1,0 +1,140 @@
+"""Experiment 5: closest approach against laps, for each drone controller swept over its safety knob."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mclq_core.evaluation import fly
+from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.walkers import PATTERNS
+from mclq_ros.experiments.flights import DEFAULTS, KNOBS, pilot, scored, simulated
+from mclq_ros.experiments.results import COLOURS, average, column, grouped, mean, table
+from mclq_ros.experiments.trials import Options, Row, Trial
+
+SHARES = (0.95, 0.9, 0.85)
+QUICK_SECONDS = 20.0  # of each recording
+
+
+class Point(NamedTuple):
+    share: float  # of the laps of free flight
+    closest: float
+
+
+def flown(name: str, people: np.ndarray, controller: str, value: float, seed: int) -> list[Row]:
+    knob = KNOBS[controller][0]
+    flight = fly(pilot(controller, {knob: value, "seed": seed}), people, seed=seed)
+    labels = {
+        "suite": name.split("_")[0],
+        "walk": name,
+        "controller": controller,
+        "knob": knob,
+        "value": value,
+    }
+    return [labels | scored(flight)]
+
+
+def trials(options: Options) -> list[Trial]:
+    walks = options.walks or {
+        f"simulated {len(patterns)}_{seed}": simulated(patterns, 60.0, seed)
+        for patterns in (("random",), PATTERNS)
+        for seed in options.seeds(5, 2)
+    }
+    ticks = round(QUICK_SECONDS / TICK_SECONDS) if options.quick else None
+    return [
+        partial(flown, name, people[:ticks], controller, value, options.seed)
+        for name, people in walks.items()
+        for controller, (_, values) in KNOBS.items()
+        for value in values
+    ]
+
+
+def point(rows: list[Row]) -> Point:
+    return Point(
+        column(rows, "laps").sum() / column(rows, "free_laps").sum(), column(rows, "closest_m").min()
+    )
+
+
+def closest_at(share: float, curve: list[Point]) -> float | None:
+    """The best that a controller keeps at `share` of the laps or more, at or between its settings."""
+    kept = [each.closest for each in curve if each.share >= share]
+    for low, high in map(sorted, pairwise(curve)):
+        if low.share < share < high.share:
+            kept.append(float(np.interp(share, *zip(low, high, strict=True))))
+    return max(kept, default=None)
+
+
+def _suites(rows: list[Row]) -> dict[str, dict[str, dict[float, list[Row]]]]:
+    return {
+        suite: {name: grouped(each, "value") for name, each in grouped(own, "controller").items()}
+        for suite, own in grouped(rows, "suite").items()
+    }
+
+
+def tables(rows: list[Row]) -> list[str]:
+    settings, matched = [], []
+    for suite, controllers in _suites(rows).items():
+        for name, values in controllers.items():
+            settings += [
+                (
+                    suite,
+                    name,
+                    "" if name == "none" else f"{own[0]['knob']} {value:g}",
+                    f"{point(own).share:.1%}",
+                    f"{point(own).closest:.2f}",
+                    f"{average(own, 'closest_m'):.2f}",
+                    f"{column(own, 'intrusions').sum():.0f}",
+                    f"{column(own, 'command_change_rms').max():.1f}",
+                )
+                for value, own in values.items()
+            ]
+        default = point(controllers["mclq"][DEFAULTS["lambda"]]).share
+        for share in (default, *SHARES):
+            kept = [closest_at(share, [*map(point, values.values())]) for values in controllers.values()]
+            label = f"{share:.1%}" + (" (MCLQ's default)" if share == default else "")
+            matched.append((suite, label, *("-" if each is None else f"{each:.2f}" for each in kept)))
+    header = (
+        "walks",
+        "controller",
+        "setting",
+        "laps",
+        "closest, m",
+        "mean of walks",
+        "intrusions",
+        "jitter, m/s²",
+    )
+    return [
+        table("Every setting. Laps are a share of free flight's; intervals are 95%.", header, settings),
+        table(
+            "Closest approach in metres at an equal share of laps. A dash: no setting flies as many.",
+            ("walks", "laps", *KNOBS),
+            matched,
+        ),
+    ]
+
+
+def draw(figure: Figure, rows: list[Row]) -> None:
+    suites = _suites(rows)
+    figure.set_size_inches(1 + 5 * len(suites), 8)
+    panels = figure.subplots(2, len(suites), squeeze=False, sharex="col").T
+    for (least, typical), (suite, controllers) in zip(panels, suites.items(), strict=True):
+        for name, values in controllers.items():
+            shares, closest = np.array([point(own) for own in values.values()]).T
+            least.plot(100 * shares, closest, "o-", color=COLOURS[name], label=name)
+            means, spreads = np.array([average(own, "closest_m") for own in values.values()]).T
+            sideways = [
+                mean(100 * column(own, "laps") / column(own, "free_laps")).spread for own in values.values()
+            ]
+            typical.errorbar(
+                100 * shares, means, spreads, sideways, "o-", color=COLOURS[name], elinewidth=0.6
+            )
+        least.set_title(suite, parse_math=False)
+        least.set_ylabel("closest approach in any walk, m")
+        typical.set(xlabel="laps, % of free flight", ylabel="closest approach in a walk, m")
+        for axes in (least, typical):
+            axes.axhline(0.5, color="black", linestyle=":", linewidth=0.8)
+    figure.legend(*least.get_legend_handles_labels(), loc="outside right upper")

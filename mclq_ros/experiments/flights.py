@@ -1,0 +1,48 @@
+"""What the drone's experiments share: the pilots, their safety knobs, and the simulated walkers."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from mclq_core import Pilot
+from mclq_core.evaluation import Flight, on_ticks
+from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.settings import PILOT
+from mclq_core.parameters import Values
+from mclq_core.walkers import study_walk
+from mclq_ros.experiments.trials import Row
+
+DEFAULTS = PILOT.resolve(None)
+_CLEARANCES = (0.6, 0.75, 0.9, 1.1, 1.4)
+KNOBS: dict[str, tuple[str, tuple[float, ...]]] = {
+    "mclq": ("lambda", tuple(DEFAULTS["lambda"] * factor for factor in (0.25, 1, 2, 4, 8))),
+    "cbf": ("clearance", _CLEARANCES),
+    "mppi": ("clearance", _CLEARANCES),
+    "ilq": ("clearance", _CLEARANCES),
+    "none": ("clearance", (DEFAULTS["clearance"],)),
+}
+
+
+@functools.cache
+def _pilot(controller: str) -> Pilot:
+    return Pilot({"controller": controller})
+
+
+def pilot(controller: str, changes: Values) -> Pilot:
+    """This process's pilot for `controller`, at the defaults but for `changes`."""
+    _pilot(controller).update({**DEFAULTS, "controller": controller, **changes})
+    return _pilot(controller)
+
+
+def simulated(patterns: tuple[str, ...], seconds: float, seed: int) -> np.ndarray:
+    """One simulated person for each of `patterns`, in the room together, as (tick, person, xy)."""
+    walks = [study_walk(pattern, seconds, 10 * seed + i) for i, pattern in enumerate(patterns)]
+    return on_ticks(walks, (0.0, seconds))
+
+
+def scored(flight: Flight) -> Row:
+    """Its summary, with the laps of a drone that cruised along the orbit for as long."""
+    free = len(flight.path) * TICK_SECONDS * DEFAULTS["task.speed"] / (2 * np.pi * DEFAULTS["task.radius"])
+    return flight.summary() | {"free_laps": free}
