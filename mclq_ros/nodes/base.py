@@ -25,6 +25,7 @@ from mclq_core.parameters import ParameterError, Schema, Values
 from mclq_ros import config
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.descriptors import descriptor, plain_value, ros_parameter, ros_type
+from mclq_ros.transport import avoid_shared_memory
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -143,6 +144,7 @@ class SchemaNode(Node):
 def run_node(factory: Callable[[], SchemaNode]) -> int:
     """Spins the node until it has finished, then destroys it. Returns the exit status of the process."""
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    avoid_shared_memory()
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     for stop in stops:  # until there is a node, which may compile for a minute, nothing needs saving
         signal.signal(stop, signal.SIG_DFL)

@@ -37,6 +37,7 @@ class World(SchemaNode):
             battery_minutes=self.settings["battery.minutes"],
         )
         self._was_down = True
+        self._leaving = math.inf
         self._truth = self.create_publisher(People, "sim/truth", RELIABLE)
         self._score = self.create_publisher(String, "sim/score", RELIABLE)
         self._setpoint = self.create_publisher(TwistStamped, "sim/setpoint", RELIABLE)
@@ -54,6 +55,13 @@ class World(SchemaNode):
         with self._radio.lock:
             summary = self._scene.summary(self._drone)
         return [self.status(ERROR if summary["fell"] else OK, self._drone.supervisor.mode.name, summary)]
+
+    def may_exit(self, since_signal: float) -> bool:
+        """The bridge is done a moment before the drone is on the floor and its score is out."""
+        if not super().may_exit(since_signal):
+            return False
+        self._leaving = min(self._leaving, since_signal)
+        return self._was_down or since_signal > self._leaving + 1.0
 
     def destroy_node(self) -> None:
         self._radio.close()
