@@ -16,7 +16,7 @@ _COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py", "flight/check.p
 
 @functools.cache
 def folder(*more: str) -> Path | None:
-    """The cache of this version of the sources and of `more` of them, or None where nothing can be written."""
+    """The cache for this version of the sources, and `more` of them; None where nothing can be written."""
     sources = hashlib.sha256(numba.__version__.encode())
     for pattern in (*_COMPILED_SOURCES, *more):
         for source in sorted(Path(__file__).parent.glob(pattern)):
@@ -32,7 +32,8 @@ def folder(*more: str) -> Path | None:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls."""
-    return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    no_wrappers: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, error_model="numpy", **no_wrappers)
 
 
 def entry_point(function: Callable[..., Any], more: tuple[str, ...] = ()) -> Any:

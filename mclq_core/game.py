@@ -57,7 +57,8 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 class Game:
     """The robot picks u to minimise, and the human picks w to maximise,
 
-        J = Σ stage_cost(x[t], u[t], w[t], p) + terminal_cost(x[T], p),  x[t+1] = dynamics(x[t], u[t], w[t], p).
+        J = Σ stage_cost(x[t], u[t], w[t], p) + terminal_cost(x[T], p),
+        x[t+1] = dynamics(x[t], u[t], w[t], p).
 
     x, u and w are NumPy vectors, and `p.name` is an entry of `parameters`. A cost is a number, or a dict of
     named terms. `human` bounds one person; w holds the actions of `people` of them in turn, and each has

@@ -86,7 +86,7 @@ class NoisilyRational:
 
     def act(self, state: ArrayLike, robot: ArrayLike) -> np.ndarray:
         """As a simulated person: one action, given the robot's last."""
-        return self(state, [robot])[0]
+        return self(state, np.atleast_2d(robot))[0]
 
     def __call__(self, state: ArrayLike, robot: ArrayLike) -> np.ndarray:
         game, bounds, plan = self.game, self.game.human, np.atleast_2d(checked("robot", robot, None))

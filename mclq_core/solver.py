@@ -110,7 +110,7 @@ class Solver:
         return self._game
 
     def reset(self) -> None:
-        """Forget the last plan: the next solve starts from the LQ seed, and the random numbers start again."""
+        """Forget the last plan: the next solve starts from the LQ seed, with the first random numbers."""
         self._warm = False
         self._space.arrays["robot_actions"].fill(0.0)
         self._space.fields["random"] = (self.seed + 1) * 0x9E3779B97F4A7C15 % 2**64

@@ -65,8 +65,8 @@ class Expr:
     __le__ = _operator(lambda a, b: apply("le", a, b))
     __gt__ = _operator(lambda a, b: apply("lt", b, a))
     __ge__ = _operator(lambda a, b: apply("le", b, a))
-    __eq__ = _operator(lambda a, b: apply("eq", a, b))  # type: ignore[assignment]
-    __ne__ = _operator(lambda a, b: ~apply("eq", a, b))  # type: ignore[assignment]
+    __eq__ = _operator(lambda a, b: apply("eq", a, b))
+    __ne__ = _operator(lambda a, b: ~apply("eq", a, b))
     __and__ = _operator(lambda a, b: apply("and", a, b))
     __or__ = _operator(lambda a, b: apply("or", a, b))
 

@@ -73,7 +73,7 @@ def _explain(error: Exception) -> str:
     place = f" at {own[-1].filename}:{own[-1].lineno}" if own else ""
     return (
         f"{type(error).__name__}{place}: {error.__cause__ or error}. "
-        "Check its arguments and indices, and keep to arithmetic, `if`, and math's or NumPy's basic functions."
+        "Check its arguments and indices, and keep to arithmetic, `if` and math's or NumPy's basic functions."
     )
 
 

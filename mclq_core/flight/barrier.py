@@ -26,9 +26,9 @@ def nearest(wish: np.ndarray, normals: np.ndarray, floors: np.ndarray, weights: 
 
 
 class Barrier:
-    """Keeps ḣ ≥ −gain · h for h = |gap + ahead · relative velocity| − clearance, for each person.
+    """Keeps ḣ ≥ −gain · h for h = d + ahead · ḋ − clearance, where d is the distance to each person.
 
-    Looking ahead gives h a first derivative that the command moves, in spite of the drone's lag.
+    This second-order barrier has a first derivative that the command moves, in spite of the drone's lag.
     `swerve` turns the wish aside from a barrier that it presses on, so that the drone does not stall there.
     """
 
@@ -43,14 +43,15 @@ class Barrier:
         position, velocity = np.reshape(situation.motion, (2, 2))
         rest, closing = position + lag * velocity, velocity - crowd.velocities
         wish = np.array(situation.goal.velocity(*rest))
-        gaps, now = position - crowd.positions + ahead * closing, position - crowd.positions
-        # Nobody is looked past: that would put the drone on the wrong side of them.
-        gaps = np.where((gaps * now).sum(axis=1, keepdims=True) > 0, gaps, 1e-3 * now)
+        gaps = position - crowd.positions
         gaps[~gaps.any(axis=1), 0] = 1e-6
         distances = np.hypot(*gaps.T)
-        away, room = gaps / distances[:, None], distances - values["clearance"] - crowd.stale
-        # ḣ = away · (closing + ahead · (u − velocity) / lag)
-        floors = away @ velocity - lag / ahead * (self._gain * room + (away * closing).sum(axis=1))
+        away = gaps / distances[:, None]
+        opening = (away * closing).sum(axis=1)
+        turning = ((closing**2).sum(axis=1) - opening**2) / np.maximum(distances, 0.1)
+        room = distances + ahead * opening - values["clearance"] - crowd.stale
+        # ḣ = opening + ahead · (turning + away · (u − velocity) / lag)
+        floors = away @ velocity - lag * (turning + (self._gain * room + opening) / ahead)
 
         sideways = away[:, ::-1] * (-1, 1)
         sides = np.where(sideways @ wish - (sideways * crowd.velocities).sum(axis=1) >= 0, 1.0, -1.0)

@@ -14,8 +14,18 @@ from mclq_core.search import openings, plans
 from mclq_core.search.chance import below, signed, tolerance, uniform
 from mclq_core.search.clock import expired
 from mclq_core.search.lanes import (
-    doubles, fill, floats, lane, lanes_below, larger, only_lane, root, rows, smaller, where,
-)  # fmt: skip
+    doubles,
+    fill,
+    floats,
+    lane,
+    lanes_below,
+    larger,
+    only_lane,
+    root,
+    rows,
+    smaller,
+    where,
+)
 from mclq_core.search.plans import Lanes
 from mclq_core.search.scalar import Record
 

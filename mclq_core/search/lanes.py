@@ -70,9 +70,11 @@ lanes_below = _operation(_MASK, lambda b, count: b.fcmp_ordered("<", _NUMBERS, c
 only_lane = _operation(_MASK, lambda b, number: b.fcmp_ordered("==", _NUMBERS, number))
 
 
-@intrinsic
-def lane(_: Any, values: Any, number: Any) -> Any:
+def _lane(_: Any, values: Any, number: Any) -> Any:
     return types.float32(values, types.intp), lambda context, builder, _, args: builder.extract_element(*args)
+
+
+lane: Any = intrinsic(_lane)
 
 
 def _pointer_to(kind: Any) -> Any:

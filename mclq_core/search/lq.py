@@ -66,7 +66,7 @@ def _add_cost_to_go(jacobians: Array, gradients: Array, hessians: Array, t: int,
 
 @kernel
 def seed(work: Record) -> float:
-    """Expand about a still robot and the predicted human, and roll the gains out. Return the largest repair."""
+    """Expand about a still robot and the prediction, and roll the gains out. Return the largest repair."""
     game, steps = work.game, work.steps
     states, robot, human, _ = views(work)
     robot.fill(0.0)

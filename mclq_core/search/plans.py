@@ -7,9 +7,7 @@ from typing import Any
 
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search.lanes import (
-    doubles, fill, floats, invoke, lane, larger, root, rows, smaller, where,
-)  # fmt: skip
+from mclq_core.search.lanes import doubles, fill, floats, invoke, lane, larger, root, rows, smaller, where
 from mclq_core.search.scalar import Record
 
 Lanes = Any

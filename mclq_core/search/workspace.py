@@ -54,7 +54,6 @@ def _double_shapes(steps: int, n: int, m: int, p: int, terms: int) -> dict[str, 
     return {
         "path": (steps + 1, n), "robot_actions": (steps, m), "human_actions": (steps, p),
         "nominal": (steps, p), "terms": (terms,), "candidates": (MAX_CANDIDATES, steps, m),
-       
     }  # fmt: skip
 
 
@@ -78,7 +77,7 @@ class Workspace:
             int(game[0][name]) for name in ("n", "m", "p", "parameter_count", "stage_terms", "terminal_terms")
         )
         shapes = _double_shapes(steps, n, m, p, stage_terms + terminal_terms)
-        self.arrays = {name: np.zeros(shape) for name, shape in shapes.items()}
+        self.arrays: dict[str, np.ndarray] = {name: np.zeros(shape) for name, shape in shapes.items()}
         counts = _vector_rows(steps, n, m, p, parameters)
         block = np.zeros((sum(counts.values()) + 1) * LANES, np.float32)
         first = -block.ctypes.data % (4 * LANES) // 4  # vector loads need their own alignment

@@ -64,7 +64,7 @@ def closest_at(share: float, curve: list[Point]) -> float | None:
     kept = [each.closest for each in curve if each.share >= share]
     for low, high in map(sorted, pairwise(curve)):
         if low.share < share < high.share:
-            kept.append(float(np.interp(share, *zip(low, high, strict=True))))
+            kept.append(float(np.interp(share, (low.share, high.share), (low.closest, high.closest))))
     return max(kept, default=None)
 
 

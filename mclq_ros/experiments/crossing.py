@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from mclq_ros.experiments.trials import Row
 
 COLLISION = 5.0
 ARRIVED = 3.0
-SEARCH = {"beta": 10.0, "outer": 8, "inner": 2}
+SEARCH: dict[str, Any] = {"beta": 10.0, "outer": 8, "inner": 2}
 
 
 def _walker(behaviour: str) -> Game:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 
@@ -19,7 +20,6 @@ from mclq_ros.experiments.trials import Options, Row, Trial
 
 MODELS = {f"{kind} {alpha:g}": (kind, alpha) for kind, alpha in product(BEHAVIOURS, (2.5, 10.0, 20.0))}
 ILQ = "ILQ, true model"
-ILQ_SETTINGS = {"penalty": 10.0, "damping": 0.1}
 STEPS, MARGIN, HALF_ROOM = 100, 1.0, 100.0
 # With goals anywhere, or a wider berth, no assumption ever leads to a collision and the table says nothing.
 GOALS, ETA = 5.0, 15.0
@@ -36,7 +36,7 @@ def meet(actual: str, seed: int) -> list[Row]:
     def assuming(assumed: str) -> Row:
         model = Person(*MODELS[actual if assumed == ILQ else assumed], human_goal, 2 * seed + 1)
         method = (
-            IterativeLQ(game, iterations=4, **ILQ_SETTINGS)
+            IterativeLQ(game, iterations=4, penalty=10.0, damping=0.1)
             if assumed == ILQ
             else Solver(game, margin=MARGIN, seed=seed, **SEARCH)
         )
@@ -69,7 +69,7 @@ def tables(rows: list[Row]) -> list[str]:
         (name, *(f"{average(cell, 'collisions').value:.2f}" for cell in line))
         for name, line in zip(assumed, _cells(rows), strict=True)
     ]
-    tests = {
+    tests: dict[str, Callable[[Row], bool]] = {
         "the true model": lambda row: row["assumed"] == row["actual"],
         "another behaviour": lambda row: row["assumed"].split()[0] not in ("ILQ,", row["actual"].split()[0]),
         **{

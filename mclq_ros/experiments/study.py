@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -37,7 +38,8 @@ def trials(options: Options) -> list[Trial]:
 
 
 def _sessions(rows: list[Row]) -> dict[str, list[Row]]:
-    totals = {"intrusions": sum, "laps": sum, "duration_s": sum, "closest_m": min, "command_change_rms": max}
+    totals: dict[str, Any] = {"closest_m": min, "command_change_rms": max}
+    totals |= dict.fromkeys(("intrusions", "laps", "duration_s"), sum)
     return {
         method: [
             {name: total(column(parts, name)) for name, total in totals.items()}

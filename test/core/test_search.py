@@ -15,7 +15,7 @@ from mclq_core import Ball, Box, Game, GameError, Solver
 from mclq_core.compiler import kernels
 from mclq_core.compiler.emitter import LANES
 from mclq_core.games import pursuit
-from mclq_core.search import entry, inner
+from mclq_core.search import entry, inner, printed
 from mclq_core.search.lanes import fill, floats
 
 START = [-2.2, -1.3, 0.5, 0.3]
@@ -196,11 +196,35 @@ def test_acceptance_falls_as_beta_rises(chase):
     assert hot.human_acceptance > cold.human_acceptance > 0
 
 
-def test_the_printed_algorithm_believes_itself_safer_than_it_is(chase):
-    start = [2.6, -2.6, 2.0, -2.6]
-    printed = Solver(chase, outer=200, inner=5, algorithm="printed").solve(start)
-    assert printed.value < 0.9 * Solver(chase, outer=60).solve(start).value
-    assert 0 < printed.robot_acceptance < 1
+def test_the_printed_mode_takes_the_steps_of_algorithm_one(chase):
+    solver = Solver(chase, beta=0.5, outer=0, inner=3, algorithm="printed")
+    word, seed = int(solver._space.fields["random"]), solver.solve(START)
+
+    def uniform():
+        nonlocal word
+        word = (word * 6364136223846793005 + 1442695040888963407) % 2**64
+        return ((word >> 32) + 0.5) / 2**32
+
+    def perturb(actions):
+        noise = np.reshape([2 * uniform() - 1 for _ in range(actions.size)], actions.shape)
+        return np.clip(actions + printed.NOISE * noise, -1, 1)
+
+    def cost(u, w):
+        return chase.rollout(START, u, w).cost
+
+    u, w = seed.robot, seed.human
+    for _ in range(25):
+        for _ in range(3):
+            other = perturb(w)
+            w = other if math.exp(0.5 * (cost(u, other) - cost(u, w))) > uniform() else w
+        other = perturb(u)
+        u = other if math.exp(0.5 * (cost(u, w) - cost(other, w))) > uniform() else u
+    solver.outer = 25
+    solver.reset()
+    plan = solver.solve(START)
+    assert 0 < plan.robot_acceptance < 1
+    assert plan.robot == pytest.approx(u)
+    assert plan.human == pytest.approx(w)
 
 
 def test_a_candidate_that_no_gradient_leads_to_is_taken():

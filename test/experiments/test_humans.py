@@ -55,16 +55,15 @@ def test_with_no_rationality_actions_fill_the_disc_evenly():
 def test_the_three_behaviours_pass_through_go_round_and_stay_with_the_robot():
     gaps, ends = {}, {}
     for behaviour in BEHAVIOURS:
-        model = NoisilyRational(walker(behaviour, (2, 0)), alpha=20, samples=128)
-        model.game.set(eta=1.0, q=0.2)
+        model = NoisilyRational(walker(behaviour, (2, 0)), alpha=200, samples=128)
+        model.game.set(eta=1.0, q=0.05, r=0.01)
         path = (-2, 0) + 0.1 * np.cumsum(model([0, 0.1, -2, 0], np.zeros((120, 2))), axis=0)
         gaps[behaviour], ends[behaviour] = np.hypot(*(path - (0, 0.1)).T).min(), path[-20:].mean(axis=0)
     assert gaps["avoid"] > gaps["ignore"] + 0.3
     assert ends["ignore"] == pytest.approx((2, 0), abs=0.4)
     assert ends["avoid"] == pytest.approx((2, 0), abs=0.5)
-    assert ends["follow"] == pytest.approx(
-        (0.4, 0.08), abs=0.4
-    )  # four steps pull to the robot, one to the goal
+    # A held action moves step k by k: steps 0 + 1 + 2 + 3 pull to the robot, and step 4 to the goal.
+    assert ends["follow"] == pytest.approx((0.8, 0.06), abs=0.1)
 
 
 def test_a_follower_follows_the_robots_plan():
