@@ -17,7 +17,7 @@ from mclq_ros.experiments.trials import workers
 MARGINS, PENALTIES = (0, 0.03, 0.3, 1), (3, 30, 300, 10_000)
 LQ = {"penalty": PENALTIES, "iterations": (1, 2, 4, 8), "damping": (0, 0.03, 0.3, 3)}
 SPACES = {
-    "mclq": {"margin": MARGINS, "beta": (1, 10, 100), "outer": (3, 5, 8, 12, 24), "inner": (0, 1, 2)},
+    "mclq": {"margin": MARGINS, "beta": (1, 10, 100), "outer": (4, 8, 16, 32), "inner": (0, 1, 2)},
     "printed": {"margin": MARGINS, "beta": (1, 10, 100), "outer": (30, 100, 300), "inner": (1, 2, 5)},
     "ilq": LQ,
     "dare-na": {**LQ, "sweeps": (1, 2, 4, 8)},
@@ -40,8 +40,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("games", nargs="+", choices=("point mass", "driving", "manipulator"))
     parser.add_argument("--methods", nargs="+", choices=SPACES, default=list(SPACES))
-    parser.add_argument("--settings", type=int, default=16)
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--settings", type=int, default=24)
+    parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("--jobs", type=int, default=1)
     args = parser.parse_args()
     with workers(args.jobs) as run:

@@ -16,23 +16,23 @@ Planner = Callable[[np.ndarray, Any], Any]  # (state, prediction) -> something w
 
 SETTINGS: dict[str, dict[str, Settings]] = {
     "point mass": {
-        "mclq": {"margin": math.inf, "beta": 10, "outer": 8, "inner": 1},
-        "printed": {"margin": math.inf, "beta": 10, "outer": 100, "inner": 5},
+        "mclq": {"margin": math.inf, "beta": 10, "outer": 8, "inner": 2},
+        "printed": {"margin": math.inf, "beta": 10, "outer": 30, "inner": 1},
         "ilq": {"iterations": 1},
-        "dare-na": {"iterations": 1, "sweeps": 4},
+        "dare-na": {"iterations": 4, "sweeps": 2},
         "exact": {},
     },
     "driving": {
-        "mclq": {"margin": 1, "beta": 10, "outer": 8, "inner": 1},
-        "printed": {"margin": 1, "beta": 10, "outer": 100, "inner": 5},
-        "ilq": {"penalty": 100, "iterations": 4, "damping": 0.1},
-        "dare-na": {"penalty": 100, "iterations": 4, "damping": 0.1, "sweeps": 4},
+        "mclq": {"margin": 0.03, "beta": 100, "outer": 16, "inner": 0},
+        "printed": {"margin": 0.3, "beta": 100, "outer": 300, "inner": 1},
+        "ilq": {"penalty": 300, "iterations": 8, "damping": 0.03},
+        "dare-na": {"penalty": 10_000, "iterations": 8, "sweeps": 1},
     },
     "manipulator": {
-        "mclq": {"margin": 1, "beta": 10, "outer": 8, "inner": 1},
-        "printed": {"margin": 1, "beta": 10, "outer": 100, "inner": 5},
-        "ilq": {"penalty": 100, "iterations": 2, "damping": 0.1},
-        "dare-na": {"penalty": 100, "iterations": 2, "damping": 0.1, "sweeps": 4},
+        "mclq": {"margin": 0, "beta": 1, "outer": 32, "inner": 2},
+        "printed": {"margin": 0.3, "beta": 100, "outer": 300, "inner": 1},
+        "ilq": {"penalty": 300, "iterations": 8, "damping": 0.03},
+        "dare-na": {"penalty": 10_000, "iterations": 8, "sweeps": 1},
     },
 }
 
