@@ -21,6 +21,8 @@ FENCE_GAP = 0.15  # m inside the fence at which the drone comes to rest
 FENCE_GAIN = 3.0  # 1/s: speed allowed towards the fence for each metre of room
 _SUBSTEPS = 2
 _HEADINGS = 16
+_BENDS = (0.04, 0.08, 0.15, 0.3, 0.55, 1.0)
+_CLEARLY_SAFER = 0.4  # of the plan's danger; for any less the command would flip from side to side
 _STEP_NUMBERS = np.arange(STEPS + 1.0)
 
 
@@ -64,15 +66,8 @@ def _within_fence(command: float, rest: float, low: float, high: float) -> float
 @kernel
 def _fly(commands: np.ndarray, path: np.ndarray, model: np.ndarray) -> None:
     """Fill `path`, and limit the first command as the later ones will be limited."""
-    x, y, vx, vy, lag, max_accel, max_speed = (
-        model[0],
-        model[1],
-        model[2],
-        model[3],
-        model[4],
-        model[5],
-        model[6],
-    )
+    x, y, vx, vy = model[0], model[1], model[2], model[3]
+    lag, max_accel, max_speed = model[4], model[5], model[6]
     dt = STEP_SECONDS / _SUBSTEPS
     response = 1 - math.exp(-dt / lag)
     path[0, 0], path[0, 1] = x, y
@@ -99,13 +94,26 @@ def _assess(
     """The worst-case clearance, and a danger that ranks paths even when none is clear."""
     clearance, danger = math.inf, 0.0
     for person in range(len(predicted)):
+        weight = 1.0
         for k in range(1, STEPS + 1):
             dx, dy = path[k, 0] - predicted[person, k, 0], path[k, 1] - predicted[person, k, 1]
             gap = math.sqrt(dx * dx + dy * dy) - stale[person]
             if k <= CHECKED_STEPS:
                 clearance = min(clearance, gap - stray[k])
-            danger += 0.8**k * math.exp(-8.0 * gap)
+            weight *= 0.8
+            if gap < 3.0:  # beyond it the danger is nothing, and exp is most of the work
+                danger += weight * math.exp(-8.0 * gap)
     return clearance, danger
+
+
+@kernel
+def _bend(commands: np.ndarray, heading: int, share: float, max_speed: float, bent: np.ndarray) -> None:
+    """Move `commands` by `share` towards full speed in one heading; the last heading is a stop."""
+    speed, angle = max_speed if heading < _HEADINGS else 0.0, 2 * math.pi * heading / _HEADINGS
+    vx, vy = speed * math.cos(angle), speed * math.sin(angle)
+    for k in range(STEPS):
+        bent[k, 0] = commands[k, 0] + share * (vx - commands[k, 0])
+        bent[k, 1] = commands[k, 1] + share * (vy - commands[k, 1])
 
 
 @entry_point
@@ -119,22 +127,22 @@ def _judge(
     floor: float,
     escape: bool,
 ) -> tuple[float, bool]:
+    """An escape is the least bend that passes. Where none does, it is the least dangerous."""
     _fly(commands, path, model)
-    clearance, least = _assess(path, predicted, stale, stray)
+    clearance, planned = _assess(path, predicted, stale, stray)
     if clearance >= floor or not escape:
         return clearance, clearance >= floor
-    trial, best_x, best_y, found = np.empty((STEPS, 2)), 0.0, 0.0, False
-    least *= 0.8  # an escape must be clearly better, or the command would flip from side to side
-    for heading in range(_HEADINGS + 1):
-        speed, angle = model[6] if heading < _HEADINGS else 0.0, 2 * math.pi * heading / _HEADINGS
-        vx, vy = speed * math.cos(angle), speed * math.sin(angle)
-        for k in range(STEPS):
-            trial[k, 0], trial[k, 1] = vx, vy
-        _fly(trial, path, model)
-        danger = _assess(path, predicted, stale, stray)[1]
-        if danger < least:
-            least, best_x, best_y, found = danger, vx, vy, True
-    for k in range(STEPS if found else 0):
-        commands[k, 0], commands[k, 1] = best_x, best_y
+    trial, best, least, passes = np.empty((STEPS, 2)), (0, 0.0), _CLEARLY_SAFER * planned, False
+    for share in _BENDS:
+        for heading in range(_HEADINGS + 1):
+            _bend(commands, heading, share, model[6], trial)
+            _fly(trial, path, model)
+            clearance, danger = _assess(path, predicted, stale, stray)
+            clear = clearance >= floor and danger < planned
+            if (clear and not passes) or (clear == passes and danger < least):
+                best, least, passes = (heading, share), danger, clear
+        if passes:
+            break
+    _bend(commands, best[0], best[1], model[6], commands)
     _fly(commands, path, model)
     return _assess(path, predicted, stale, stray)[0], False

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mclq_core.parameters import Values
 
 MAX_SPEED = 4.0  # m/s that a person is taken to reach
-MEMORY = 0.04  # s over which the filter forgets
+MEMORY = 0.045  # s over which the filter forgets
 JUMP = 0.5  # m from the prediction, beyond which a fix starts the filter again
 COAST = 1.0  # s without a fix after which a person's velocity says nothing
 MAX_STALE_MARGIN = 2.0  # m

@@ -17,6 +17,7 @@ JOINTS, HAND, OBJECT, ARM = slice(0, 7), slice(7, 10), slice(10, 13), 13
 BASES = ((-0.6, 0.0, 0.0), (0.6, 0.0, 0.0))  # the second arm is turned by half a turn
 GRASP_METRES = 0.08
 SPEEDS = Box((-1.0,) * 7, (1.0,) * 7)  # rad/s
+LIMITS = np.radians([170, 120, 170, 120, 170, 120, 175])  # of each joint, either way
 
 # Where each joint's frame is in its parent's, and how it is turned there. Each turns about its own z.
 _OVER, _ON = ((-1, 0, 0), (0, 0, 1), (0, 1, 0)), ((1, 0, 0), (0, 0, -1), (0, 1, 0))
@@ -70,7 +71,8 @@ def _robot_cost(x: np.ndarray, p: Any) -> dict[str, Any]:
         for arm, state in enumerate(_arms(x))
     )
     danger = sum(np.exp(-((a - b) @ (a - b)) / p.eta) for a in ours for b in theirs)
-    return {**_task(x, 0, p), "danger": 20 * danger}
+    beyond = np.maximum(np.abs(x[JOINTS]) - (LIMITS - 0.1), 0)
+    return {**_task(x, 0, p), "danger": 20 * danger, "limits": 100 * (beyond @ beyond)}
 
 
 def _game(stage_cost: Any, terminal_cost: Any, horizon: int) -> Game:
@@ -90,7 +92,8 @@ def _game(stage_cost: Any, terminal_cost: Any, horizon: int) -> Game:
 def manipulator(*, horizon: int = 15) -> Game:
     """10 |hand − object|² + 10 |object − shelf|² + 20 Σ exp(−gap² / η) + 0.1 |u|² a step.
 
-    The gaps are between the arms' hands and mid-forearms. Set `shelves`, and `holding` from `grasped`.
+    The gaps are between the arms' hands and mid-forearms. A joint within 0.1 rad of its limit adds 100 times
+    the square of the overlap. Set `shelves`, and `holding` from `grasped`.
     """
     return _game(lambda x, u, w, p: {**_robot_cost(x, p), "effort": 0.1 * (u @ u)}, _robot_cost, horizon)
 

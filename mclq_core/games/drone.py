@@ -19,9 +19,23 @@ from mclq_core.game import Game
 POSITION, VELOCITY, COMMAND, TIME, DISCOUNT, PEOPLE = slice(0, 2), slice(2, 4), slice(4, 6), 6, 7, 8
 
 WEIGHTS = {
-    "radial": 1.0, "pace": 1.0, "tracking": 1.0, "smooth": 1.0, "first": 3.0, "outside": 100.0,
-    "worst": 100.0, "predicted": 100.0, "discount": 0.8, "effort": 0.05, "headway": 0.0, "progress": 0.0, "extra": 0.0,
-}  # fmt: skip
+    "radial": 1.6,  # distance from the orbit
+    "pace": 1.0,  # speed along it
+    "behind": 0.7,  # more for too slow than for too fast
+    "tracking": 3.0,  # the other tasks' velocity
+    "smooth": 5.5,  # change of command in a step
+    "first": 11.0,  # and from the last tick's
+    "outside": 100.0,  # of the inset fence
+    "worst": 150.0,  # depth into the clearance of the adversary
+    "closing": 16.0,  # the same for the predicted person, widened by the speed of approach
+    "contact": 3200.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
+    "wall": 2.5,  # within reach of someone, with the fence close behind
+    "corner": 25.0,  # or with two sides of it
+    "discount": 0.78,  # of the costs of people, a step
+}
+HEADWAY = 0.08  # s of a person's speed that is added to their clearance: whoever walks fast swerves far
+OWN_APPROACH, THEIR_APPROACH = 0.7, 0.35  # s of each one's speed towards the other, for `closing`
+ROOM_TO_DODGE = 1.5  # m from the inset fence
 
 
 def _length(vector: np.ndarray) -> Any:
@@ -45,35 +59,40 @@ def _task(x: np.ndarray, command: np.ndarray, p: Any) -> Any:
     outwards = offset * (1 / distance)
     # Pushed outside the orbit, the drone keeps its angular rate. There is no clock to catch up with.
     pace = (outwards[0] * velocity[1] - outwards[1] * velocity[0]) * min(radius / distance, 1)
-    orbit = (
-        p.radial * (distance - radius) ** 2
-        + p.pace * (pace - speed) ** 2
-        + p.progress * max(speed - pace, 0) ** 2
-    )
+    lacking = speed - pace
+    orbit = p.radial * (distance - radius) ** 2 + p.pace * lacking**2 + p.behind * max(lacking, 0) ** 2
     error = command - desired + outwards * min(APPROACH * distance, speed)
     return np.where(radius > 0, orbit, p.tracking * (error @ error))
 
 
 def _safety(x: np.ndarray, p: Any) -> dict[str, Any]:
     position = x[POSITION]
-    worst = predicted = 0.0
+    worst = predicted = threat = 0.0
     for person, seat in zip(x[PEOPLE:].reshape(-1, 2), p.seats, strict=True):
-        expected, keep = seat[:2] + seat[2:4] * x[TIME], seat[4] + p.headway * _length(seat[2:4])
-        worst += max(keep - _length(position - person), 0) ** 2
-        # Where λ lets a person reach the drone whatever it does, this term still tells which way is away.
-        predicted += max(keep + p.extra - _length(position - expected), 0) ** 2
-    outside = np.maximum(np.maximum(p.fence[:2] - position, position - p.fence[2:]), 0)
+        velocity, clearance = seat[2:4], seat[4]
+        keep = clearance + HEADWAY * _length(velocity)
+        depth = max(keep - _length(position - person), 0)
+        worst, threat = worst + depth**2, threat + depth
+        # Where λ lets a person reach the drone whatever it does, the prediction still says where to go.
+        offset = position - seat[:2] - velocity * x[TIME]
+        distance = _length(offset)
+        approach = max(offset @ (THEIR_APPROACH * velocity - OWN_APPROACH * x[VELOCITY]) / distance, 0)
+        predicted += p.closing * max(keep + approach - distance, 0) ** 2
+        predicted += p.contact * (max(clearance - distance, 0) / (distance + 0.15)) ** 2
+    beyond = np.maximum(p.fence[:2] - position, position - p.fence[2:])
+    outside, near = np.maximum(beyond, 0), np.maximum(beyond + ROOM_TO_DODGE, 0)
     return {
         "worst": p.worst * x[DISCOUNT] * worst,
-        "predicted": p.predicted * x[DISCOUNT] * predicted,
+        "predicted": x[DISCOUNT] * predicted,
+        "cornered": threat * (p.wall * (near @ near) + p.corner * near[0] * near[1]),
         "fence": p.outside * (outside @ outside),
     }
 
 
 def _stage_cost(x: np.ndarray, u: np.ndarray, w: np.ndarray, p: Any) -> dict[str, Any]:
     command = p.drone[0] * u
-    change, push = command - x[COMMAND], command - x[VELOCITY]
-    smooth = np.where(x[TIME] > 0, p.smooth, p.first) * (change @ change) + p.effort * (push @ push)
+    change = command - x[COMMAND]
+    smooth = np.where(x[TIME] > 0, p.smooth, p.first) * (change @ change)
     return {"task": _task(x, command, p), "smooth": smooth, **_safety(x, p)}
 
 

@@ -29,10 +29,10 @@ SETTINGS: dict[str, dict[str, Settings]] = {
         "dare-na": {"penalty": 10_000, "iterations": 8, "sweeps": 1},
     },
     "manipulator": {
-        "mclq": {"margin": 0, "beta": 1, "outer": 32, "inner": 2},
+        "mclq": {"margin": 0, "beta": 1, "outer": 16, "inner": 1},
         "printed": {"margin": 0.3, "beta": 100, "outer": 300, "inner": 1},
-        "ilq": {"penalty": 300, "iterations": 8, "damping": 0.03},
-        "dare-na": {"penalty": 10_000, "iterations": 8, "sweeps": 1},
+        "ilq": {"penalty": 10_000, "iterations": 8},
+        "dare-na": {"penalty": 300, "iterations": 8, "damping": 0.03, "sweeps": 8},
     },
 }
 
