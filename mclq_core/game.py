@@ -42,7 +42,7 @@ def checked(name: str, value: ArrayLike, shape: tuple[int, ...] | None) -> np.nd
         raise GameError(f"{name} must be numbers, not {value!r}.") from None
     if shape is not None and array.shape != shape:
         raise GameError(f"{name} must have shape {shape}, not {array.shape}.")
-    if not np.isfinite(array).all():
+    if np.count_nonzero(np.isfinite(array)) < array.size:  # quicker than all() on a few values
         index = np.argwhere(~np.isfinite(array))[0].tolist()
         raise GameError(f"{name} must be finite, but {name}{index or ''} is {array[tuple(index)]}.")
     return array
