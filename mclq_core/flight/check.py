@@ -22,7 +22,9 @@ FENCE_GAIN = 3.0  # 1/s: speed allowed towards the fence for each metre of room
 _SUBSTEPS = 2
 _HEADINGS = 16
 _BENDS = (0.04, 0.08, 0.15, 0.3, 0.55, 1.0)
-_CLEARLY_SAFER = 0.4  # of the plan's danger; for any less the command would flip from side to side
+# An escape that does not pass must be clearly safer than the plan. Otherwise the command flips from side to
+# side, and under a large λ the drone flees from distant people into a corner.
+_CLEARLY_SAFER, _HARMLESS = 0.4, 5e-4  # a share of the plan's danger, and the danger of about 1.1 m
 _STEP_NUMBERS = np.arange(STEPS + 1.0)
 
 
@@ -132,7 +134,8 @@ def _judge(
     clearance, planned = _assess(path, predicted, stale, stray)
     if clearance >= floor or not escape:
         return clearance, clearance >= floor
-    trial, best, least, passes = np.empty((STEPS, 2)), (0, 0.0), _CLEARLY_SAFER * planned, False
+    trial, best, passes = np.empty((STEPS, 2)), (0, 0.0), False
+    least = _CLEARLY_SAFER * planned - _HARMLESS
     for share in _BENDS:
         for heading in range(_HEADINGS + 1):
             _bend(commands, heading, share, model[6], trial)
