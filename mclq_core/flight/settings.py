@@ -27,7 +27,7 @@ def _waypoints_are_pairs(values: Values) -> None:
 
 
 PILOT = Schema(
-    Parameter("lambda", 2.5, "Safety margin λ: bound on each person's squared deviation from the "
+    Parameter("lambda", 2.0, "Safety margin λ: bound on each person's squared deviation from the "
               "predicted velocity, summed over the plan", "m²/s²", 0.0, math.inf),
     Parameter("beta", 10.0, "Inverse temperature β of the search", "", 0.01, math.inf),
     Parameter("M", 6, "Outer iterations: robot proposals a tick", "", 1, 1000),
@@ -35,7 +35,7 @@ PILOT = Schema(
     Parameter("seed", 0, "Seed of the search", "", 0, 2**31 - 1),
     Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison",
               choices=("mclq", "cbf", "mppi", "ilq", "none"), live=False),
-    Parameter("clearance", 0.8, "Distance to keep, in the plane, from wherever a person may be",
+    Parameter("clearance", 0.95, "Distance to keep, in the plane, from wherever a person may be",
               "m", 0.1, 3.0),
     Parameter("min_clearance", 0.5, "Worst-case distance below which a plan fails the check and the "
               "drone escapes", "m", 0.0, 3.0),

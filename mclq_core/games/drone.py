@@ -21,10 +21,10 @@ POSITION, VELOCITY, COMMAND, TIME, DISCOUNT, PEOPLE = slice(0, 2), slice(2, 4), 
 WEIGHTS = {
     "radial": 1.6,  # distance from the orbit
     "pace": 1.0,  # speed along it
-    "behind": 0.7,  # more for too slow than for too fast
-    "tracking": 3.0,  # the other tasks' velocity
-    "smooth": 5.5,  # change of command in a step
-    "first": 11.0,  # and from the last tick's
+    "behind": 1.5,  # more for too slow than for too fast
+    "tracking": 4.0,  # the other tasks' velocity
+    "smooth": 9.0,  # change of command in a step
+    "first": 13.0,  # and from the last tick's
     "outside": 100.0,  # of the inset fence
     "worst": 150.0,  # depth into the clearance of the adversary
     "closing": 16.0,  # the same for the predicted person, widened by the speed of approach
@@ -33,7 +33,6 @@ WEIGHTS = {
     "corner": 25.0,  # or with two sides of it
     "discount": 0.78,  # of the costs of people, a step
 }
-HEADWAY = 0.08  # s of a person's speed that is added to their clearance: whoever walks fast swerves far
 OWN_APPROACH, THEIR_APPROACH = 0.7, 0.35  # s of each one's speed towards the other, for `closing`
 ROOM_TO_DODGE = 1.5  # m from the inset fence
 
@@ -70,14 +69,13 @@ def _safety(x: np.ndarray, p: Any) -> dict[str, Any]:
     worst = predicted = threat = 0.0
     for person, seat in zip(x[PEOPLE:].reshape(-1, 2), p.seats, strict=True):
         velocity, clearance = seat[2:4], seat[4]
-        keep = clearance + HEADWAY * _length(velocity)
-        depth = max(keep - _length(position - person), 0)
+        depth = max(clearance - _length(position - person), 0)
         worst, threat = worst + depth**2, threat + depth
         # Where λ lets a person reach the drone whatever it does, the prediction still says where to go.
         offset = position - seat[:2] - velocity * x[TIME]
         distance = _length(offset)
         approach = max(offset @ (THEIR_APPROACH * velocity - OWN_APPROACH * x[VELOCITY]) / distance, 0)
-        predicted += p.closing * max(keep + approach - distance, 0) ** 2
+        predicted += p.closing * max(clearance + approach - distance, 0) ** 2
         predicted += p.contact * (max(clearance - distance, 0) / (distance + 0.15)) ** 2
     beyond = np.maximum(p.fence[:2] - position, position - p.fence[2:])
     outside, near = np.maximum(beyond, 0), np.maximum(beyond + ROOM_TO_DODGE, 0)
