@@ -36,12 +36,13 @@ def nobody(seconds):
     return np.zeros((50 * seconds, 0, 2))
 
 
-def test_an_empty_room_is_circled_counter_clockwise_at_the_radius_and_speed(make):
+def test_an_empty_room_is_circled_counter_clockwise_at_the_speed_and_just_inside_the_radius(make):
     flight = fly(make({"task.center": (0.5, 0), "task.radius": 1.2, "task.speed": 0.8}), nobody(12))
     offsets = flight.path[150:] - (0.5, 0)
     turned = np.unwrap(np.arctan2(offsets[:, 1], offsets[:, 0]))
-    assert np.hypot(*offsets.T) == pytest.approx(1.2, abs=0.15)
-    assert (turned[-1] - turned[0]) / 9 == pytest.approx(0.8 / 1.2, rel=0.07)
+    radii = np.hypot(*offsets.T)
+    assert radii == pytest.approx(1.13, abs=0.07)
+    assert (turned[-1] - turned[0]) * radii.mean() / 9 == pytest.approx(0.8, rel=0.03)
 
 
 def test_waypoints_are_visited_in_order_even_one_beyond_the_fence(make):
