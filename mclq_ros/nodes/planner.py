@@ -35,6 +35,7 @@ class Planner(SchemaNode):
         self._last: Tick | None = None
         self._late_before = 0
         self._slowest = 0.0
+        self._ticked_early = False
 
         self._commands = self.create_publisher(TwistStamped, "cmd_vel", RELIABLE)
         self._plans = self.create_publisher(Plan, "plan", PLANS_QUEUED)
@@ -47,7 +48,7 @@ class Planner(SchemaNode):
             FlightStatus, "flight_status", lambda status: self._loop.on_flight_state(status.state), LATEST
         )
         # rclpy serves a timer before waiting messages and a guard after them, so the tick sees the newest.
-        self._timer = self.create_timer(TICK_SECONDS, self.create_guard_condition(self._tick).trigger)
+        self._timer = self.create_timer(TICK_SECONDS, self.create_guard_condition(self._on_timer).trigger)
         self.get_logger().info("Ready")
 
     def apply_settings(self, changes: Values) -> None:
@@ -83,6 +84,10 @@ class Planner(SchemaNode):
     def _on_people(self, message: People) -> None:
         people = ((person.name, _vector(person.position), person.age) for person in message.people)
         self._loop.on_people(self._now(), message.header.frame_id, people)
+        # A fix in the second half of a period brings the tick forward, rather than wait for the timer.
+        if not self._ticked_early and 0 < self._until_timer() < TICK_SECONDS / 2:
+            self._ticked_early = True
+            self._tick()
 
     def _on_pose(self, message: PoseStamped) -> None:
         self._loop.on_pose(self._now(), message.header.frame_id, _vector(message.pose.position))
@@ -90,10 +95,18 @@ class Planner(SchemaNode):
     def _on_desired(self, message: TwistStamped) -> None:
         self._loop.on_desired(self._now(), message.header.frame_id, _vector(message.twist.linear))
 
+    def _until_timer(self) -> float:
+        return (self._timer.time_until_next_call() or 0) / 1e9
+
+    def _on_timer(self) -> None:
+        if not self._ticked_early:
+            self._tick()
+        self._ticked_early = False
+
     def _tick(self) -> None:
         stamp = self.get_clock().now()
         now = stamp.nanoseconds / 1e9
-        deadline = now + (self._timer.time_until_next_call() or 0) / 1e9
+        deadline = now + self._until_timer() + TICK_SECONDS * self._ticked_early
         tick = self._last = self._loop.tick(now)
         if tick is None:
             self._loop.count_late(deadline, now)
