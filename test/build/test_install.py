@@ -95,9 +95,8 @@ def test_the_wheel_flies_the_demo(wheel, tmp_path, ros_domain):
 
 
 def test_a_git_url_flies_the_demo(repository, tmp_path, ros_domain):
-    assert_demo_flies(
-        pip_install(tmp_path, f"mclq-ros[ros] @ git+{repository.as_uri()}") / "mclq", cwd=tmp_path
-    )
+    url = f"git+file://localhost{repository}"  # an older pip refuses a named URL that has no host
+    assert_demo_flies(pip_install(tmp_path, f"mclq-ros[ros] @ {url}") / "mclq", cwd=tmp_path)
 
 
 def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel, tmp_path):
