@@ -1,14 +1,20 @@
-"""The error that the solver raises."""
+"""The error that the solver raises, and the checks of a number that raise it."""
 
 import math
 import numbers
+from collections.abc import Callable
 
 
 class GameError(ValueError):
     """A game, a state or a solver setting cannot be used. The message names which, and the fix."""
 
 
-def positive(name: str, value: float, *, or_zero: bool = False) -> float:
-    if not (isinstance(value, numbers.Real) and (0 < float(value) < math.inf or (or_zero and value == 0))):
-        raise GameError(f"{name} must be finite and {'0 or more' if or_zero else 'above 0'}, not {value!r}.")
+def real(name: str, value: object, wanted: str, allowed: Callable[[float], bool]) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not allowed(float(value)):
+        raise GameError(f"{name} must be {wanted}, not {value!r}.")
     return float(value)
+
+
+def positive(name: str, value: object, *, or_zero: bool = False) -> float:
+    wanted = f"finite and {'0 or more' if or_zero else 'above 0'}"
+    return real(name, value, wanted, lambda number: 0 < number < math.inf or (or_zero and number == 0))

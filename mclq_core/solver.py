@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -11,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.errors import GameError
+from mclq_core.errors import GameError, real
 from mclq_core.game import Game, checked, whole
 from mclq_core.search import clock, entry, printed
 from mclq_core.search.workspace import MAX_CANDIDATES, Workspace
@@ -37,24 +36,18 @@ class Plan:
     regularisation: float  # the most that the LQ seed added to a weight to have a saddle point; else 0
 
 
-def _real(name: str, value: object, wanted: str, allowed: Callable[[float], bool]) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not allowed(float(value)):
-        raise GameError(f"{name} must be {wanted}, not {value!r}.")
-    return float(value)
-
-
 def _not_negative(name: str, value: object) -> float:
-    return _real(name, value, "a number from 0 to infinity", lambda number: number >= 0)
+    return real(name, value, "a number from 0 to infinity", lambda number: number >= 0)
 
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "margin": lambda value: _not_negative("margin (λ)", value),
-    "beta": lambda value: _real("beta (β)", value, "above 0", lambda number: number > 0),
+    "beta": lambda value: real("beta (β)", value, "above 0", lambda number: number > 0),
     "outer": lambda value: whole("outer (M)", value, 0, _MAX_ITERATIONS),
     "inner": lambda value: whole("inner (N)", value, 0, _MAX_ITERATIONS),
     "seed": lambda value: whole("seed", value, 0, 2**63 - 1),
     "kl_sigma": lambda value: (
-        value if value is None else _real("kl_sigma", value, "above 0, or None", lambda n: 0 < n < math.inf)
+        value if value is None else real("kl_sigma", value, "above 0, or None", lambda n: 0 < n < math.inf)
     ),
 }
 
