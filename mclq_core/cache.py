@@ -11,6 +11,8 @@ from typing import Any
 
 import numba
 
+from mclq_core.paths import cache_root
+
 _COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py", "flight/check.py", "flight/command.py")
 
 
@@ -22,8 +24,7 @@ def folder(*more: str) -> Path | None:
         for source in sorted(Path(__file__).parent.glob(pattern)):
             sources.update(source.read_bytes())
     try:
-        home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        path = Path(os.environ.get("MCLQ_CACHE_DIR") or Path(home) / "mclq") / sources.hexdigest()[:16]
+        path = cache_root() / sources.hexdigest()[:16]
         path.mkdir(parents=True, exist_ok=True)
     except (OSError, RuntimeError):
         return None

@@ -12,6 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from mclq_core.paths import cache_root
 from mclq_ros.share import share
 
 
@@ -33,8 +34,7 @@ def generated_messages() -> Path:
     if in_venv.is_dir() or (sys.prefix != sys.base_prefix and os.access(sys.prefix, os.W_OK)):
         prefix = in_venv
     else:
-        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "mclq")
-        prefix = Path(os.environ.get("MCLQ_CACHE_DIR") or cache, name)
+        prefix = cache_root() / name
     if not prefix.is_dir():
         prefix.parent.mkdir(parents=True, exist_ok=True)
         with (prefix.parent / "messages.lock").open("w") as lock:
