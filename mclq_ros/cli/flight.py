@@ -14,10 +14,10 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
+from mclq_ros.discovery import DISCOVERY_SECONDS, discovered
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.base import RELIABLE
 
-DISCOVERY_SECONDS = 5.0
 ANSWER_SECONDS = 1.0
 MANOEUVRE_SECONDS = 40.0
 
@@ -44,14 +44,11 @@ def run(args: argparse.Namespace) -> int:
 
 def _call(node: Node, service: str) -> Trigger.Response:
     client: Any = node.create_client(Trigger, service)
-    deadline = time.monotonic() + DISCOVERY_SECONDS
-    while not client.service_is_ready():  # wait_for_service() polls too slowly for an emergency
-        if time.monotonic() > deadline:
-            raise OSError(
-                f"No bridge answers in ROS domain {os.environ.get('ROS_DOMAIN_ID') or 0}. "
-                "Start a launch file, or set ROS_DOMAIN_ID to the one that it or the demo uses."
-            )
-        time.sleep(0.01)
+    if not discovered(client.service_is_ready):
+        raise OSError(
+            f"No bridge answers in ROS domain {os.environ.get('ROS_DOMAIN_ID') or 0}. "
+            "Start a launch file, or set ROS_DOMAIN_ID to the one that it or the demo uses."
+        )
     # DDS can lose the first exchange with a new client. Asking twice to come down does no harm.
     for _ in range(1 if service == "takeoff" else 5):
         future = client.call_async(Trigger.Request())

@@ -7,16 +7,15 @@ import errno
 import itertools
 import os
 import socket
-import time
 from collections.abc import Iterator
 
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
+from mclq_ros.discovery import discovered
 from mclq_ros.graph import discovery
 
 OWN_DOMAINS = range(31, 42)
-DISCOVERY_SECONDS = 7.0  # DDS repeats a missed announcement only every 3 s
 
 
 @contextlib.contextmanager
@@ -71,10 +70,9 @@ def _holds_a_bridge() -> bool:
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = rclpy.create_node("demo")
-        found, deadline = False, time.monotonic() + DISCOVERY_SECONDS
-        while not found and time.monotonic() < deadline:
-            time.sleep(0.05)
-            found = bool(node.count_publishers("flight_status") or node.count_subscribers("cmd_vel"))
+        found = discovered(
+            lambda: node.count_publishers("flight_status") or node.count_subscribers("cmd_vel")
+        )
         node.destroy_node()
         return found
     finally:
