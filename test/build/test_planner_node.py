@@ -14,6 +14,7 @@ from nav_msgs.msg import Path
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from mclq_core import Pilot
@@ -130,6 +131,34 @@ def test_a_pause_stops_the_ticks_but_not_the_diagnostics_and_makes_none_late(rig
     rig.fly(3)
     assert rig.heard["plan"][-1].late_ticks == before.late_ticks
     assert not rig.heard["plan"][-1].reset
+
+
+def test_a_fix_late_in_a_period_brings_its_one_tick_forward_and_an_early_fix_waits(rig):
+    rig.fly(5)
+    planner, people = rig.planner, People(header=Header(frame_id="world"))
+
+    def at(seconds, fix=False):
+        """The times of the plans made since `start`, once the clock shows `seconds` after it."""
+        time = Time(nanoseconds=start + round(seconds * 1e9))
+        rig.spin_until(
+            lambda: planner.get_clock().now().nanoseconds == time.nanoseconds,
+            lambda: rig.clock.publish(Clock(clock=time.to_msg())),
+        )
+        if fix:
+            planner._on_people(people)
+        for _ in range(50):
+            rig.executor.spin_once(timeout_sec=0.001)
+        rig.spin_until(lambda: len(rig.heard["plan"]) == planner._loop.ticks)
+        return [
+            round(plan.time - start / 1e9, 3) for plan in rig.heard["plan"] if plan.time > start / 1e9 + 1e-4
+        ]
+
+    start = Time(seconds=rig.now).nanoseconds
+    at(0)
+    start += planner._timer.time_until_next_call()
+    assert at(0) == at(0.005, fix=True) == []
+    assert at(0.012, fix=True) == at(0.016, fix=True) == at(0.02) == [0.012]
+    assert at(0.04) == [0.012, 0.04]
 
 
 def test_people_in_another_frame_give_an_error_and_no_command(rig):
