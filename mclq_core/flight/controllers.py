@@ -10,10 +10,11 @@ import numpy as np
 
 from mclq_core.baselines import IterativeLQ, Mppi
 from mclq_core.flight.command import STEP_SECONDS, STEPS
-from mclq_core.flight.minimax import SEATS, Minimax, pose_game
+from mclq_core.flight.minimax import Minimax
 from mclq_core.flight.situation import Controller, Proposal, Situation
 from mclq_core.game import Game
 from mclq_core.games.drone import drone_game
+from mclq_core.games.drone_scene import SEATS, pose_game
 from mclq_core.parameters import Values
 
 # The best that benchmarks/tune_drone.py found.

@@ -8,42 +8,12 @@ import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS
 from mclq_core.flight.situation import Proposal, Situation
-from mclq_core.flight.tasks import FENCE_INSET
-from mclq_core.game import Game
 from mclq_core.games.drone import PEOPLE, drone_game
+from mclq_core.games.drone_scene import SEATS, pose_game
 from mclq_core.parameters import Values
 from mclq_core.solver import Solver
 
-SEATS = (1, 2, 5, 10)  # a game is compiled for each of these numbers of people; the nearest ten are played
-_FAR = 1e3  # m from the drone, where an empty seat stands
 _HEADINGS = np.linspace(0, 2 * np.pi, 6, endpoint=False)
-
-
-def pose_game(game: Game, situation: Situation, values: Values) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Set the drone game's parameters. Returns its state, the predicted actions, and who was seated."""
-    crowd, goal, (x, y, _, _) = situation.crowd, situation.goal, situation.motion
-    seated: np.ndarray = np.arange(len(crowd.names))
-    seats = np.empty((max(len(seated), game.people), 5))
-    seats[:] = x + _FAR, y, 0.0, 0.0, 0.0
-    taken = seats[: len(seated)]
-    taken[:, :2], taken[:, 2:4], taken[:, 4] = (
-        crowd.positions,
-        crowd.velocities,
-        crowd.stale + values["clearance"],
-    )
-    if len(seated) > game.people:
-        seated = np.sort(np.argsort(np.hypot(seats[:, 0] - x, seats[:, 1] - y) - seats[:, 4])[: game.people])
-        seats = seats[seated]
-    (west, south, _), (east, north, _) = values["fence.min"], values["fence.max"]
-    inset = min(FENCE_INSET, (east - west) / 2, (north - south) / 2)
-    game.set(
-        drone=(values["drone.max_speed"], values["drone.max_accel"], values["drone.lag"]),
-        fence=(west + inset, south + inset, east - inset, north - inset),
-        goal=(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0))),
-        seats=seats,
-    )
-    state = np.concatenate([(*situation.motion, *situation.last_command, 0.0, 1.0), seats[:, :2].ravel()])
-    return state, seats[:, 2:4].reshape(1, -1).repeat(STEPS, axis=0), seated
 
 
 class Minimax:

@@ -11,30 +11,30 @@ from typing import Any
 import numpy as np
 
 from mclq_core.bounds import Ball
-from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS
 from mclq_core.flight.tasks import APPROACH
 from mclq_core.flight.tracks import MAX_SPEED
 from mclq_core.game import Game
 
 POSITION, VELOCITY, COMMAND, TIME, DISCOUNT, PEOPLE = slice(0, 2), slice(2, 4), slice(4, 6), 6, 7, 8
 
+_CONTACT_REACH, _WARY_REACH = 1.15, 3.0  # of those two terms, in clearances
 WEIGHTS = {
-    "radial": 1.6,  # distance from the orbit
-    "pace": 1.0,  # speed along it
-    "behind": 1.5,  # more for too slow than for too fast
+    "radial": 2.75,  # distance from the orbit
+    "pace": 0.2,  # speed along it
+    "behind": 8.0,  # more for too slow than for too fast
+    "patience": 0.7,  # s/m: levels that off, so that waiting can beat a race in front of someone
+    "astray": 0.7,  # 1/m⁴: how quickly progress stops counting away from the orbit
     "tracking": 4.0,  # the other tasks' velocity
-    "smooth": 9.0,  # change of command in a step
-    "first": 13.0,  # and from the last tick's
-    "outside": 100.0,  # of the inset fence
-    "worst": 150.0,  # depth into the clearance of the adversary
-    "closing": 16.0,  # the same for the predicted person, widened by the speed of approach
-    "contact": 3200.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
-    "wall": 2.5,  # within reach of someone, with the fence close behind
-    "corner": 25.0,  # or with two sides of it
-    "discount": 0.78,  # of the costs of people, a step
+    "smooth": 4.9,  # change of command in a step
+    "first": 33.0,  # and from the last tick's
+    "outside": 116.0,  # of the inset fence
+    "corner": 11.0,  # outside the same fence with its corners rounded
+    "worst": 315.0,  # depth into the clearance of the adversary
+    "contact": 990.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
+    "wary": 0.75,  # gentle and wide, so that the drone gives way before it has to
+    "discount": 0.77,  # of `worst` and `contact`, a step
 }
-OWN_APPROACH, THEIR_APPROACH = 0.7, 0.35  # s of each one's speed towards the other, for `closing`
-ROOM_TO_DODGE = 1.5  # m from the inset fence
 
 
 def _length(vector: np.ndarray) -> Any:
@@ -55,43 +55,48 @@ def _task(x: np.ndarray, command: np.ndarray, p: Any) -> Any:
     point, radius, speed, desired = p.goal[:2], p.goal[2], p.goal[3], p.goal[4:]
     offset, velocity = x[POSITION] - point, x[VELOCITY]
     distance = _length(offset)
-    outwards = offset * (1 / distance)
+    outwards, stray = offset * (1 / distance), (distance - radius) ** 2
     # Pushed outside the orbit, the drone keeps its angular rate. There is no clock to catch up with.
     pace = (outwards[0] * velocity[1] - outwards[1] * velocity[0]) * min(radius / distance, 1)
-    lacking = speed - pace
-    orbit = p.radial * (distance - radius) ** 2 + p.pace * lacking**2 + p.behind * max(lacking, 0) ** 2
+    lacking = speed - pace / (1 + p.astray * stray**2)
+    slow = max(lacking, 0)
+    orbit = p.radial * stray + p.pace * lacking**2 + p.behind * slow**2 / (1 + p.patience * slow)
     error = command - desired + outwards * min(APPROACH * distance, speed)
     return np.where(radius > 0, orbit, p.tracking * (error @ error))
 
 
+def _smooth(x: np.ndarray, command: np.ndarray, p: Any) -> Any:
+    """The orbit's own turn is free. Charging for it would draw the drone inside the radius."""
+    later, last = x[TIME] > 0, x[COMMAND]
+    turn = p.turn_rate * np.where(later, STEP_SECONDS, TICK_SECONDS)
+    change = command - last - turn * np.array([-last[1], last[0]])
+    return np.where(later, p.smooth, p.first) * (change @ change)
+
+
 def _safety(x: np.ndarray, p: Any) -> dict[str, Any]:
     position = x[POSITION]
-    worst = predicted = threat = 0.0
+    worst = contact = wary = 0.0
     for person, seat in zip(x[PEOPLE:].reshape(-1, 2), p.seats, strict=True):
         velocity, clearance = seat[2:4], seat[4]
-        depth = max(clearance - _length(position - person), 0)
-        worst, threat = worst + depth**2, threat + depth
+        worst += max(clearance - _length(position - person), 0) ** 2
         # Where λ lets a person reach the drone whatever it does, the prediction still says where to go.
-        offset = position - seat[:2] - velocity * x[TIME]
-        distance = _length(offset)
-        approach = max(offset @ (THEIR_APPROACH * velocity - OWN_APPROACH * x[VELOCITY]) / distance, 0)
-        predicted += p.closing * max(clearance + approach - distance, 0) ** 2
-        predicted += p.contact * (max(clearance - distance, 0) / (distance + 0.15)) ** 2
+        distance = _length(position - seat[:2] - velocity * x[TIME])
+        contact += (max(_CONTACT_REACH * clearance - distance, 0) / (distance + 0.15)) ** 2
+        wary += max(_WARY_REACH * clearance - distance, 0) ** 2
     beyond = np.maximum(p.fence[:2] - position, position - p.fence[2:])
-    outside, near = np.maximum(beyond, 0), np.maximum(beyond + ROOM_TO_DODGE, 0)
+    rounding, allowed, threat = p.corners
+    outside, cornered = np.maximum(beyond, 0), _length(np.maximum(beyond + rounding, 0)) - allowed
     return {
         "worst": p.worst * x[DISCOUNT] * worst,
-        "predicted": x[DISCOUNT] * predicted,
-        "cornered": threat * (p.wall * (near @ near) + p.corner * near[0] * near[1]),
+        "predicted": p.contact * x[DISCOUNT] * contact + p.wary * wary,
+        "cornered": p.corner * threat * max(cornered, 0) ** 2,
         "fence": p.outside * (outside @ outside),
     }
 
 
 def _stage_cost(x: np.ndarray, u: np.ndarray, w: np.ndarray, p: Any) -> dict[str, Any]:
     command = p.drone[0] * u
-    change = command - x[COMMAND]
-    smooth = np.where(x[TIME] > 0, p.smooth, p.first) * (change @ change)
-    return {"task": _task(x, command, p), "smooth": smooth, **_safety(x, p)}
+    return {"task": _task(x, command, p), "smooth": _smooth(x, command, p), **_safety(x, p)}
 
 
 def _intercept(x: np.ndarray, target: np.ndarray, steps: float, p: Any) -> np.ndarray:
@@ -99,11 +104,13 @@ def _intercept(x: np.ndarray, target: np.ndarray, steps: float, p: Any) -> np.nd
 
 
 def drone_game(people: int) -> Game:
-    """The pilot sets every parameter but the weights."""
+    """`pose_game` sets every parameter but the weights."""
     scene = {
         "drone": np.ones(3),  # top speed, top acceleration, lag
         "fence": np.zeros(4),  # low corner, high corner
+        "corners": np.zeros(3),  # their radius, how far out along it is free, and 0 to 1 for someone near
         "goal": np.zeros(6),  # point, radius, speed, the user's velocity
+        "turn_rate": 0.0,  # of the orbit, rad/s
         "seats": np.zeros((people, 5)),  # each person's position, velocity, and distance to keep
     }
     return Game(
