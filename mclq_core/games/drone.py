@@ -105,7 +105,7 @@ def _intercept(x: np.ndarray, target: np.ndarray, steps: float, p: Any) -> np.nd
 
 def drone_game(people: int) -> Game:
     """`pose_game` sets every parameter but the weights."""
-    scene = {
+    scene: dict[str, Any] = {
         "drone": np.ones(3),  # top speed, top acceleration, lag
         "fence": np.zeros(4),  # low corner, high corner
         "corners": np.zeros(3),  # their radius, how far out along it is free, and 0 to 1 for someone near
