@@ -17,9 +17,9 @@ from mclq_core.walks import read_walks
 from mclq_ros.experiments.flights import pilot, scored
 
 SPACES = {
-    "cbf": {"gain": (1, 2, 4, 8), "ahead": (0.15, 0.3, 0.5, 0.8), "swerve": (0, 0.5, 1, 2)},
+    "cbf": {"gain": (2, 4, 8, 16), "ahead": (0.15, 0.3, 0.5, 0.8), "swerve": (0, 1, 2, 4)},
     "mppi": {"temperature": (0.3, 1, 3, 10), "noise": (0.05, 0.1, 0.2, 0.4), "knots": (2, 3, 4, 6)},
-    "ilq": {"penalty": (10, 30, 100, 1000), "damping": (0, 1, 5, 20), "iterations": (1, 2, 3, 5)},
+    "ilq": {"penalty": (10, 30, 100, 1000), "damping": (0, 5, 20, 80), "iterations": (1, 2, 3, 5)},
 }
 CLEARANCE = 1.0
 

@@ -20,8 +20,8 @@ from mclq_core.parameters import Values
 # The best that benchmarks/tune_drone.py found.
 SETTINGS: dict[str, dict[str, Any]] = {
     "cbf": {"gain": 8, "ahead": 0.5, "swerve": 2},
-    "mppi": {"samples": 256, "temperature": 1, "noise": 0.1, "knots": 4},
-    "ilq": {"penalty": 30, "damping": 20, "iterations": 3},
+    "mppi": {"samples": 256, "temperature": 1, "noise": 0.1, "knots": 2},
+    "ilq": {"penalty": 10, "damping": 20, "iterations": 2},
 }
 
 

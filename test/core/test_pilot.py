@@ -9,6 +9,7 @@ from mclq_core.flight.settings import PILOT
 from mclq_core.flight.tracks import Track
 from mclq_core.parameters import ParameterError
 from mclq_core.walkers import study_walk
+from mclq_ros.experiments.chase import Chaser
 
 HERE = (0.0, 0.0, 1.0)
 
@@ -36,12 +37,12 @@ def nobody(seconds):
     return np.zeros((50 * seconds, 0, 2))
 
 
-def test_an_empty_room_is_circled_counter_clockwise_at_the_speed_and_just_inside_the_radius(make):
+def test_an_empty_room_is_circled_counter_clockwise_at_the_speed_and_the_radius(make):
     flight = fly(make({"task.center": (0.5, 0), "task.radius": 1.2, "task.speed": 0.8}), nobody(12))
     offsets = flight.path[150:] - (0.5, 0)
     turned = np.unwrap(np.arctan2(offsets[:, 1], offsets[:, 0]))
     radii = np.hypot(*offsets.T)
-    assert radii == pytest.approx(1.13, abs=0.07)
+    assert radii == pytest.approx(1.2, abs=0.03)
     assert (turned[-1] - turned[0]) * radii.mean() / 9 == pytest.approx(0.8, rel=0.03)
 
 
@@ -81,9 +82,9 @@ def test_no_margin_lets_the_drone_meet_someone_who_walks_the_orbit_the_other_way
 def test_a_larger_margin_passes_a_person_more_widely(make):
     gaps = [
         fly(make({"lambda": margin}), walking((0, 1.5)), start=(1.5, 0)).score.closest_m
-        for margin in (0, 2, 8)
+        for margin in (0, 2, 4, 8)
     ]
-    assert gaps[0] + 0.05 < gaps[1] < gaps[2] - 0.05
+    assert (np.diff(gaps) > (0.01, 0.1, 0.1)).all()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -91,6 +92,19 @@ def test_three_simulated_walkers_are_kept_clear_of(make, seed):
     people = on_ticks([study_walk("random", 20, 3 * seed + i) for i in range(3)], (0, 20))
     score = fly(make({"seed": seed}), people).score
     assert score.intrusions == 0 and score.outside_fence_m == 0 and score.laps > 1
+
+
+@pytest.mark.parametrize("task", ["orbit", "hover"])
+@pytest.mark.parametrize("speed", [0.5, 0.8, 1.1])
+def test_a_slower_chaser_does_not_corner_the_drone(make, task, speed):
+    for seed in range(4):
+        pilot = make({"task.kind": task, "seed": seed})
+        assert fly(pilot, Chaser(speed, seed), duration=15, start=(1.5, 0), seed=seed).score.closest_m > 0.7
+
+
+def test_a_task_in_a_corner_is_kept_to_with_someone_in_the_room(make):
+    pilot = make({"task.kind": "hover", "task.center": (2.5, 2.5)})
+    assert fly(pilot, walking((1, 1)), start=(2, 2)).path[-1] == pytest.approx((2.5, 2.5), abs=0.05)
 
 
 def test_people_come_and_go_and_the_nearest_of_too_many_is_still_avoided(make):
@@ -126,9 +140,13 @@ def test_the_filter_finds_a_steady_velocity_and_latency_is_predicted_away(make):
     assert command.predicted[0, 0] == pytest.approx((2, -0.8 * (t + 0.1)), abs=1e-3)
 
 
-def test_a_drone_that_is_too_close_escapes_and_says_so(make):
+def test_a_drone_that_is_too_close_escapes_flat_out_and_says_so(make):
     command = make().step(0, HERE, {"ann": (0.3, 0, 1)})
-    assert command.status == "escape" and command.clearance < 0.5 and command.velocity[0] < -1
+    assert command.status == "escape" and command.clearance < 0.5
+    fled = fly(make(), walking((0.3, 0), seconds=0.5), start=(0, 0))
+    flat_out = Pilot({"controller": "none", "task.kind": "follow"})
+    best = fly(flat_out, nobody(1), start=(0, 0), desired=np.tile((-1.5, 0, 0), (50, 1)))
+    assert fled.path == pytest.approx(best.path[: len(fled.path)], abs=0.01)
 
 
 def test_the_height_is_held(make):
