@@ -12,12 +12,16 @@ from matplotlib.figure import Figure
 from mclq_core.evaluation import fly
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.walkers import PATTERNS
-from mclq_ros.experiments.flights import DEFAULTS, KNOBS, pilot, scored, simulated
+from mclq_ros.experiments.flights import CLEARANCES, DEFAULTS, KNOBS, pilot, scored, simulated
 from mclq_ros.experiments.results import COLOURS, average, column, grouped, mean, table
 from mclq_ros.experiments.trials import Options, Row, Trial
 
 SHARES = (0.95, 0.9, 0.85)
 QUICK_SECONDS = 20.0  # of each recording
+# MCLQ has the baselines' knob too. That is a curve of its own, so that each curve has as many tries.
+SWEEPS = {name: (name, *knob) for name, knob in KNOBS.items()} | {
+    "mclq by clearance": ("mclq", "clearance", CLEARANCES)
+}
 
 
 class Point(NamedTuple):
@@ -25,12 +29,13 @@ class Point(NamedTuple):
     closest: float
 
 
-def flown(name: str, people: np.ndarray, controller: str, value: float, seed: int) -> list[Row]:
-    knob = KNOBS[controller][0]
+def flown(name: str, people: np.ndarray, sweep: str, value: float, seed: int) -> list[Row]:
+    controller, knob, _ = SWEEPS[sweep]
     flight = fly(pilot(controller, {knob: value, "seed": seed}), people, seed=seed)
     labels = {
         "suite": name.split("_")[0],
         "walk": name,
+        "sweep": sweep,
         "controller": controller,
         "knob": knob,
         "value": value,
@@ -46,9 +51,9 @@ def trials(options: Options) -> list[Trial]:
     }
     ticks = round(QUICK_SECONDS / TICK_SECONDS) if options.quick else None
     return [
-        partial(flown, name, people[:ticks], controller, value, options.seed)
+        partial(flown, name, people[:ticks], sweep, value, options.seed)
         for name, people in walks.items()
-        for controller, (_, values) in KNOBS.items()
+        for sweep, (_, _, values) in SWEEPS.items()
         for value in values
     ]
 
@@ -70,7 +75,7 @@ def closest_at(share: float, curve: list[Point]) -> float | None:
 
 def _suites(rows: list[Row]) -> dict[str, dict[str, dict[float, list[Row]]]]:
     return {
-        suite: {name: grouped(each, "value") for name, each in grouped(own, "controller").items()}
+        suite: {name: grouped(each, "value") for name, each in grouped(own, "sweep").items()}
         for suite, own in grouped(rows, "suite").items()
     }
 
@@ -82,7 +87,7 @@ def tables(rows: list[Row]) -> list[str]:
             settings += [
                 (
                     suite,
-                    name,
+                    own[0]["controller"],
                     "" if name == "none" else f"{own[0]['knob']} {value:g}",
                     f"{point(own).share:.1%}",
                     f"{point(own).closest:.2f}",
@@ -111,7 +116,7 @@ def tables(rows: list[Row]) -> list[str]:
         table("Every setting. Laps are a share of free flight's; intervals are 95%.", header, settings),
         table(
             "Closest approach in metres at an equal share of laps. A dash: no setting flies as many.",
-            ("walks", "laps", *KNOBS),
+            ("walks", "laps", *SWEEPS),
             matched,
         ),
     ]
@@ -124,14 +129,13 @@ def draw(figure: Figure, rows: list[Row]) -> None:
     for (least, typical), (suite, controllers) in zip(panels, suites.items(), strict=True):
         for name, values in controllers.items():
             shares, closest = np.array([point(own) for own in values.values()]).T
-            least.plot(100 * shares, closest, "o-", color=COLOURS[name], label=name)
+            style, colour = "o-" if name in KNOBS else "s--", COLOURS[SWEEPS[name][0]]
+            least.plot(100 * shares, closest, style, color=colour, label=name)
             means, spreads = np.array([average(own, "closest_m") for own in values.values()]).T
             sideways = [
                 mean(100 * column(own, "laps") / column(own, "free_laps")).spread for own in values.values()
             ]
-            typical.errorbar(
-                100 * shares, means, spreads, sideways, "o-", color=COLOURS[name], elinewidth=0.6
-            )
+            typical.errorbar(100 * shares, means, spreads, sideways, style, color=colour, elinewidth=0.6)
         least.set_title(suite, parse_math=False)
         least.set_ylabel("closest approach in any walk, m")
         typical.set(xlabel="laps, % of free flight", ylabel="closest approach in a walk, m")

@@ -15,12 +15,12 @@ from mclq_core.walkers import study_walk
 from mclq_ros.experiments.trials import Row
 
 DEFAULTS = PILOT.resolve(None)
-_CLEARANCES = (0.65, 0.8, 0.95, 1.1, 1.3)
+CLEARANCES = (0.65, 0.8, 0.95, 1.1, 1.3)
 KNOBS: dict[str, tuple[str, tuple[float, ...]]] = {
     "mclq": ("lambda", tuple(DEFAULTS["lambda"] * factor for factor in (0.25, 1, 2, 3, 5))),
-    "cbf": ("clearance", _CLEARANCES),
-    "mppi": ("clearance", _CLEARANCES),
-    "ilq": ("clearance", _CLEARANCES),
+    "cbf": ("clearance", CLEARANCES),
+    "mppi": ("clearance", CLEARANCES),
+    "ilq": ("clearance", CLEARANCES),
     "none": ("clearance", (DEFAULTS["clearance"],)),
 }
 

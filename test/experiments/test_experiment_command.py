@@ -74,6 +74,7 @@ def test_recorded_walks_are_flown_by_every_controller_and_their_names_stay_text(
     )
     rows = list(csv.DictReader((out / "clearance.csv").read_text().splitlines()))
     assert {row["controller"] for row in rows} == {"mclq", "cbf", "mppi", "ilq", "none"}
+    assert {row["knob"] for row in rows if row["controller"] == "mclq"} == {"lambda", "clearance"}
     assert {row["walk"] for row in rows} == {"'=$x^$_1.csv"}
     assert "equal share of laps" in (out / "clearance.md").read_text(encoding="utf-8")
 
