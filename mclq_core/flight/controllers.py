@@ -17,9 +17,9 @@ from mclq_core.games.drone import drone_game
 from mclq_core.games.drone_scene import SEATS, pose_game
 from mclq_core.parameters import Values
 
-# The best that benchmarks/tune_drone.py found.
+# The best that benchmarks/tune_drone.py found. There MPPI ties at 2 and 4 knots, and flies more laps at 2.
 SETTINGS: dict[str, dict[str, Any]] = {
-    "cbf": {"gain": 8, "ahead": 0.5, "swerve": 2},
+    "cbf": {"gain": 8, "ahead": 0.5, "swerve": 4},
     "mppi": {"samples": 256, "temperature": 1, "noise": 0.1, "knots": 2},
     "ilq": {"penalty": 10, "damping": 20, "iterations": 2},
 }
