@@ -24,9 +24,9 @@ from rclpy.qos import QoSProfile
 
 from mclq_ros.demo.domain import private_domain
 from mclq_ros.demo.monitor import Monitor
-from mclq_ros.graph import sim_graph
+from mclq_ros.graphs.as_processes import Runner
+from mclq_ros.graphs.flight import sim_graph
 from mclq_ros.msg import People, Plan
-from mclq_ros.runner import Runner
 
 EVERY_MESSAGE = QoSProfile(depth=1000)
 SAMPLE_SECONDS = 5.0

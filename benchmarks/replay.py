@@ -23,8 +23,8 @@ import numpy as np
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from mclq_core.evaluation import resample
-from mclq_core.walkers import PATTERNS, study_walk
-from mclq_ros.bags.decoding import known_types
+from mclq_core.evaluation.simulated_people import PATTERNS, study_walk
+from mclq_ros.recordings.bags.decoding import known_types
 
 RATE = 100  # Hz of poses; plans come at half of it
 EPOCH = 1_700_000_000

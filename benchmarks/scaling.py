@@ -7,8 +7,8 @@ import numpy as np
 
 from mclq_core import Pilot, Solver
 from mclq_core.evaluation import fly, on_ticks
+from mclq_core.evaluation.simulated_people import study_walk
 from mclq_core.games import crowd, pursuit
-from mclq_core.walkers import study_walk
 
 
 def milliseconds(game, *, warm=False, **options):

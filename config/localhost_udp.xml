@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS: discovery on this computer alone, and no shared memory. mclq_ros/transport.py says why. -->
+<!-- Fast DDS: discovery on this computer alone, and no shared memory. mclq_ros/dds/transport.py says why. -->
 <profiles xmlns="http://www.eprosima.com">
   <transport_descriptors>
     <transport_descriptor>

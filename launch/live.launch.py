@@ -1,7 +1,7 @@
 """A real flight: ros2 launch mclq_ros live.launch.py uri:=radio://0/80/2M/E7E7E7E7E7 params:=lab.yaml"""
 
-from mclq_ros.graph import live_graph
-from mclq_ros.launching import describe
+from mclq_ros.graphs.flight import live_graph
+from mclq_ros.graphs.under_launch import describe
 
 
 def generate_launch_description():

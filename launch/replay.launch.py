@@ -1,7 +1,7 @@
 """A recording into the planner, under simulated time: ros2 launch mclq_ros replay.launch.py bag:=PATH"""
 
-from mclq_ros.launching import describe
-from mclq_ros.replay_graph import ROS_ARGUMENTS, replay_graph
+from mclq_ros.graphs.replay import ROS_ARGUMENTS, replay_graph
+from mclq_ros.graphs.under_launch import describe
 
 
 def generate_launch_description():

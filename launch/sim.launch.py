@@ -1,7 +1,7 @@
 """The user study in simulation: ros2 launch mclq_ros sim.launch.py lambda:=3"""
 
-from mclq_ros.graph import sim_graph
-from mclq_ros.launching import describe
+from mclq_ros.graphs.flight import sim_graph
+from mclq_ros.graphs.under_launch import describe
 
 
 def generate_launch_description():

@@ -13,7 +13,7 @@ import numba
 
 from mclq_core.paths import cache_root
 
-_COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py", "flight/check.py", "flight/command.py")
+_COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py")
 
 
 @functools.cache

@@ -10,7 +10,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 import mclq_ros
-from mclq_ros.generate import generated_messages
+from mclq_ros.resources.message_build import generated_messages
 
 if TYPE_CHECKING:
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mclq_core.cache import entry_point, kernel
+from mclq_core.cache import entry_point_with, kernel
 from mclq_core.flight.command import STEP_SECONDS, STEPS
 from mclq_core.flight.tracks import MAX_SPEED
 from mclq_core.parameters import Values
@@ -118,7 +118,7 @@ def _bend(commands: np.ndarray, heading: int, share: float, max_speed: float, be
         bent[k, 1] = commands[k, 1] + share * (vy - commands[k, 1])
 
 
-@entry_point
+@entry_point_with("flight/check.py", "flight/command.py")
 def _judge(
     commands: np.ndarray,
     path: np.ndarray,

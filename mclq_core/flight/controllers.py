@@ -10,11 +10,11 @@ import numpy as np
 
 from mclq_core.baselines import IterativeLQ, Mppi
 from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.game import drone_game
+from mclq_core.flight.game_setup import SEATS, pose_game
 from mclq_core.flight.minimax import Minimax
 from mclq_core.flight.situation import Controller, Proposal, Situation
 from mclq_core.game import Game
-from mclq_core.games.drone import drone_game
-from mclq_core.games.drone_scene import SEATS, pose_game
 from mclq_core.parameters import Values
 
 # The best that benchmarks/tune_drone.py found. There MPPI ties at 2 and 4 knots, and flies more laps at 2.

@@ -7,9 +7,9 @@ import time
 import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.game import PEOPLE, drone_game
+from mclq_core.flight.game_setup import SEATS, pose_game
 from mclq_core.flight.situation import Proposal, Situation
-from mclq_core.games.drone import PEOPLE, drone_game
-from mclq_core.games.drone_scene import SEATS, pose_game
 from mclq_core.parameters import Values
 from mclq_core.solver import Solver
 

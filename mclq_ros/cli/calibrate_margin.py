@@ -11,9 +11,9 @@ from typing import Any
 from mclq_core.evaluation import on_ticks
 from mclq_core.evaluation.margin import FIT_SHARE, HORIZON_SECONDS, calibrate, deviations, reach
 from mclq_core.flight.settings import PILOT
-from mclq_ros.bags import read_recording
-from mclq_ros.bags.files import is_bag, listing
 from mclq_ros.cli.sources import add_source_arguments, pilot_defaults
+from mclq_ros.recordings.bags.files import is_bag, listing
+from mclq_ros.recordings.recording import read_recording
 
 _REACH_SECONDS = (0.1, 0.5, HORIZON_SECONDS)
 _TOLERATED = 0.05  # between the coverage asked for and that found

@@ -13,11 +13,11 @@ import time
 from pathlib import Path
 from typing import Any
 
+from mclq_core.evaluation.simulated_people import LONGEST_SECONDS, PATTERNS
 from mclq_core.parameters import suggestion
-from mclq_core.walkers import LONGEST_SECONDS, PATTERNS
-from mclq_ros.config import split_assignments
-from mclq_ros.drills import DRILLS
-from mclq_ros.graph import Graph, sim_graph
+from mclq_ros.graphs.flight import Graph, sim_graph
+from mclq_ros.parameters.configure import split_assignments
+from mclq_ros.sim.drills import DRILLS
 
 LANDING_ALLOWANCE = 60.0  # s for which people walk on after the task
 
@@ -103,7 +103,7 @@ def _new_folder(chosen: str | None) -> Path:
 
 
 def _write_report(folder: Path) -> str | None:
-    from mclq_ros.replay import write_report
+    from mclq_ros.analysis.report.own_flight import write_report
 
     path = folder / "report.html"
     try:

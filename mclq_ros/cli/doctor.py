@@ -7,9 +7,9 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from mclq_ros.config import configure, schemas, split_assignments
 from mclq_ros.doctor import Finding
 from mclq_ros.doctor.installation import check_radio_permissions, check_software
+from mclq_ros.parameters.configure import configure, schemas, split_assignments
 
 _SOME_URI = "radio://0/80/2M/E7E7E7E7E7"
 
@@ -41,7 +41,7 @@ def _sections(args: argparse.Namespace) -> Iterator[tuple[str, list[Finding]]]:
     try:
         # Imported here, so that a missing package is a finding above and not a crash.
         from mclq_ros.doctor.lab import check_configuration, check_steamvr
-        from mclq_ros.graph import live_graph
+        from mclq_ros.graphs.flight import live_graph
     except ImportError:
         yield "Configuration and SteamVR", [Finding("FAIL", "not checked", "Mend the installation first.")]
         return

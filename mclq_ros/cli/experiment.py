@@ -13,8 +13,8 @@ import numpy as np
 
 from mclq_core.evaluation import on_ticks
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.walks import read_walks
 from mclq_ros.experiments.trials import Options, workers
+from mclq_ros.recordings.tables import read_walks
 
 EXPERIMENTS = {
     "games": "cost and time on the three games",

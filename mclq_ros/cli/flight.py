@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
-from mclq_ros.discovery import DISCOVERY_SECONDS, discovered
+from mclq_ros.dds.discovery import DISCOVERY_SECONDS, discovered
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.base import RELIABLE
 

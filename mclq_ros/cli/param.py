@@ -15,9 +15,9 @@ from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 
 from mclq_core.parameters import Parameter
-from mclq_ros import config
 from mclq_ros.nodes.descriptors import ros_parameter
-from mclq_ros.parameter_file import text_of, value_of
+from mclq_ros.parameters import configure
+from mclq_ros.parameters.yaml_file import text_of, value_of
 
 TIMEOUT = 5.0  # s to find a node, and again for its answer
 SETTLE = 1.0  # s to wait for the other nodes once those that fly the drone are found
@@ -34,18 +34,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     setter.add_argument("name", help=_NAME)
     setter.add_argument("value", help="such as 3, inf, hover or '[0.5, 0]'")
     lister = actions.add_parser("list", help="Print every value, as a parameter file")
-    lister.add_argument("node", nargs="?", choices=config.schemas(), help="only this node")
+    lister.add_argument("node", nargs="?", choices=configure.schemas(), help="only this node")
 
 
 def run(args: argparse.Namespace) -> int:
-    schemas = config.schemas()
+    schemas = configure.schemas()
     if args.action == "list":
         with _running([args.node] if args.node else schemas, args.namespace) as (client, nodes):
             for node in nodes:
                 lines = [f"    {name}: {text}" for name, text in _get(client, node, schemas[node]).items()]
                 print(f"{node}:", "  ros__parameters:", *lines, sep="\n")
         return 0
-    owners = config.owners(args.name, schemas)
+    owners = configure.owners(args.name, schemas)
     if args.action == "set":
         return _set({node: ros_parameter(p, value_of(p, args.value)) for node, p in owners.items()}, args)
     with _running(owners, args.namespace) as (client, nodes):

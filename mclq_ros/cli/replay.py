@@ -11,14 +11,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from mclq_ros.bags import read_recording
-from mclq_ros.bags.files import is_bag
+from mclq_ros.analysis.report import write_page
+from mclq_ros.analysis.report.content import plain, spelt
+from mclq_ros.analysis.reproduce import reproduce
+from mclq_ros.analysis.scenario import NO_REACTION, Outcome, Scenario
+from mclq_ros.analysis.sweep import Sweep, parse_sweep, run_sweep
 from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides
-from mclq_ros.replay.reproduce import reproduce
-from mclq_ros.replay.scenario import NO_REACTION, Outcome, Scenario
-from mclq_ros.replay.sweep import Sweep, parse_sweep, run_sweep
-from mclq_ros.report import write_page
-from mclq_ros.report.content import plain, spelt
+from mclq_ros.recordings.bags.files import is_bag
+from mclq_ros.recordings.recording import read_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import ParameterError
-from mclq_ros.config import configure, split_assignments
-from mclq_ros.share import share
+from mclq_ros.parameters.configure import configure, split_assignments
+from mclq_ros.resources.share import share
 
 
 def add_source_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from mclq_ros.discovery import discovered
-from mclq_ros.graph import discovery
+from mclq_ros.dds.discovery import discovered
+from mclq_ros.graphs.flight import discovery
 
 OWN_DOMAINS = range(31, 42)
 

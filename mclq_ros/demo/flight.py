@@ -16,9 +16,9 @@ from rclpy.signals import SignalHandlerOptions
 
 from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
 from mclq_ros.demo.monitor import Monitor
-from mclq_ros.drills import SIGNALLED
-from mclq_ros.graph import Graph
-from mclq_ros.runner import Runner
+from mclq_ros.graphs.as_processes import Runner
+from mclq_ros.graphs.flight import Graph
+from mclq_ros.sim.drills import SIGNALLED
 
 COMPILE_SECONDS = 600.0
 READY_SECONDS = 20.0  # from the first plan to flight

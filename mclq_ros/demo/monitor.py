@@ -13,10 +13,10 @@ from rclpy.node import Node
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from mclq_ros.drills import OVERLOAD_SECONDS, SIGNALLED
+from mclq_ros.graphs.as_processes import Runner
 from mclq_ros.msg import FlightStatus, Plan
 from mclq_ros.nodes.base import LATEST, RELIABLE
-from mclq_ros.runner import Runner
+from mclq_ros.sim.drills import OVERLOAD_SECONDS, SIGNALLED
 
 _BUSY_LOOP = f"import time\nend = time.monotonic() + {OVERLOAD_SECONDS}\nwhile time.monotonic() < end: pass"
 

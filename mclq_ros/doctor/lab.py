@@ -10,7 +10,7 @@ import numpy as np
 
 from mclq_core.parameters import Values
 from mclq_ros.doctor import Finding
-from mclq_ros.tracking.settings import DRONE, bindings
+from mclq_ros.parameters.tracker import DRONE, bindings
 from mclq_ros.tracking.steamvr import SteamVR, SteamVRError
 from mclq_ros.tracking.tracker import Tracker, load_room
 

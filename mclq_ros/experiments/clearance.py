@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mclq_core.evaluation import fly
+from mclq_core.evaluation.simulated_people import PATTERNS
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.walkers import PATTERNS
 from mclq_ros.experiments.flights import CLEARANCES, DEFAULTS, KNOBS, pilot, scored, simulated
 from mclq_ros.experiments.results import COLOURS, average, column, grouped, mean, table
 from mclq_ros.experiments.trials import Options, Row, Trial

@@ -8,10 +8,10 @@ import numpy as np
 
 from mclq_core import Pilot
 from mclq_core.evaluation import Flight, on_ticks
+from mclq_core.evaluation.simulated_people import study_walk
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
-from mclq_core.walkers import study_walk
 from mclq_ros.experiments.trials import Row
 
 DEFAULTS = PILOT.resolve(None)

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from mclq_core.evaluation import fly
-from mclq_core.walkers import PATTERNS
+from mclq_core.evaluation.simulated_people import PATTERNS
 from mclq_ros.experiments.flights import DEFAULTS, pilot, scored, simulated
 from mclq_ros.experiments.results import average, bars, column, grouped, mean, table
 from mclq_ros.experiments.trials import Options, Row, Trial

@@ -22,10 +22,10 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.parameters import ParameterError, Schema, Values
-from mclq_ros import config
+from mclq_ros.dds.transport import avoid_shared_memory
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.descriptors import descriptor, plain_value, ros_parameter, ros_type
-from mclq_ros.transport import avoid_shared_memory
+from mclq_ros.parameters import configure
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -99,7 +99,7 @@ class SchemaNode(Node):
         return [self.set_parameters_atomically([parameter]) for parameter in parameter_list]
 
     def set_parameters_atomically(self, parameter_list: list[rclpy.Parameter]) -> SetParametersResult:
-        if all(config.is_ros_own(parameter.name) for parameter in parameter_list):
+        if all(configure.is_ros_own(parameter.name) for parameter in parameter_list):
             return super().set_parameters_atomically(parameter_list)
         try:
             asked = {p.name: self.schema[p.name].check(p.value) for p in parameter_list}
@@ -126,10 +126,11 @@ class SchemaNode(Node):
     def _overrides(self) -> dict[str, Any]:
         for flag, path in itertools.pairwise(sys.argv):
             if flag == "--params-file":
-                config.check_file_of_node(path, self.get_name(), self.schema)
+                configure.check_file_of_node(path, self.get_name(), self.schema)
         for name in self._parameter_overrides:
-            if name not in self.schema and not config.is_ros_own(name):
-                config.owners(name, config.schemas())  # under /** it may be another node's; else this raises
+            if name not in self.schema and not configure.is_ros_own(name):
+                # Under /** it may be another node's; else this raises.
+                configure.owners(name, configure.schemas())
         return {name: plain_value(p) for name, p in self._parameter_overrides.items() if name in self.schema}
 
     def _on_flight_status(self, status: FlightStatus) -> None:

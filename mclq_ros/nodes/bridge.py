@@ -17,9 +17,9 @@ from mclq_ros.bridge.limits import outside_fence
 from mclq_ros.bridge.link import Link
 from mclq_ros.bridge.machine import FlightMachine, State
 from mclq_ros.bridge.messages import people_of, pose_message, pose_of, vector_of
-from mclq_ros.bridge.settings import BRIDGE
 from mclq_ros.msg import FlightStatus, People
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.parameters.bridge import BRIDGE
 
 TICK_SECONDS = 0.02
 STATUS_SECONDS = 0.1

@@ -9,7 +9,7 @@ import rclpy
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 
 from mclq_core.parameters import Parameter
-from mclq_ros.config import allowed
+from mclq_ros.parameters.configure import allowed
 
 _Type = rclpy.Parameter.Type
 _SINGLE = {bool: _Type.BOOL, int: _Type.INTEGER, float: _Type.DOUBLE, str: _Type.STRING}

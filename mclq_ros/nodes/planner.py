@@ -17,9 +17,9 @@ from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.msg import FlightStatus, People, Plan
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.parameters.planner import PLANNER
 from mclq_ros.planning.loop import PlanningLoop, Tick, Vector
 from mclq_ros.planning.messages import markers_message, path_message, plan_message, xyz
-from mclq_ros.planning.settings import PLANNER
 
 TICKS_PER_DRAWING = 5
 PLANS_QUEUED = 100  # a recording that misses one plan cannot reproduce the commands after it

@@ -20,8 +20,8 @@ from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.parameters import Values
 from mclq_ros.msg import FlightStatus, People, Person
 from mclq_ros.nodes.base import LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
-from mclq_ros.recording.playback import Playback, open_recording
-from mclq_ros.recording.settings import PLAYER, REPLAY_CLOCK, REPLAY_COMMANDS, REPLAY_NAMESPACE
+from mclq_ros.parameters.recording import PLAYER, REPLAY_CLOCK, REPLAY_COMMANDS, REPLAY_NAMESPACE
+from mclq_ros.recordings.playback import Playback, open_recording
 
 
 class PlayerNode(SchemaNode):

@@ -17,13 +17,13 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.subscription import Subscription
 from std_msgs.msg import String
 
-from mclq_ros import config
 from mclq_ros.msg import FlightStatus, People, Plan
 from mclq_ros.nodes.base import ERROR, OK, SchemaNode, run_node
-from mclq_ros.recording.definitions import describe_topic
-from mclq_ros.recording.settings import RECORDER
-from mclq_ros.recording.snapshots import ParameterWatch
-from mclq_ros.recording.writer import BagWriter, Topic
+from mclq_ros.parameters import configure
+from mclq_ros.parameters.recording import RECORDER
+from mclq_ros.recordings.writing.definitions import describe_topic
+from mclq_ros.recordings.writing.snapshots import ParameterWatch
+from mclq_ros.recordings.writing.writer import BagWriter, Topic
 
 FLUSH_SECONDS = 0.5
 
@@ -65,7 +65,7 @@ class RecorderNode(SchemaNode):
             queue = self.create_subscription(kind, name, lambda _: None, qos, callback_group=group, raw=True)
             self._queues.append((describe_topic(queue.topic_name, kind), queue))
         self._snapshots = describe_topic(self.resolve_topic_name("~/parameters"), String)
-        schemas = config.schemas()
+        schemas = configure.schemas()
         self._watches = [ParameterWatch(self, node, schemas[node]) for node in _WATCHED_NODES]
         try:
             self._bag = BagWriter(self._folder)

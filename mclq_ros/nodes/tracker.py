@@ -18,9 +18,9 @@ from transforms3d.quaternions import mat2quat
 from mclq_core.parameters import Values
 from mclq_ros.msg import People, Person
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.parameters.tracker import DRONE, TRACKER
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
 from mclq_ros.tracking.body import Body
-from mclq_ros.tracking.settings import DRONE, TRACKER
 from mclq_ros.tracking.tracker import Tracker
 
 POLL_SECONDS = 0.01  # of SteamVR, which has to be asked

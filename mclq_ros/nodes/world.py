@@ -13,15 +13,15 @@ from geometry_msgs.msg import Point, TwistStamped
 from std_msgs.msg import String
 
 from mclq_core.parameters import Values
-from mclq_ros.drills import DROPOUT_SECONDS, PACKET_LOSS
 from mclq_ros.msg import People, Person
 from mclq_ros.nodes.base import ERROR, OK, RELIABLE, SchemaNode, run_node
+from mclq_ros.parameters.tracker import DRONE
+from mclq_ros.parameters.world import WORLD
 from mclq_ros.sim.crazyflie import STEP, Crazyflie
 from mclq_ros.sim.crtp import Crtp
+from mclq_ros.sim.drills import DROPOUT_SECONDS, PACKET_LOSS
 from mclq_ros.sim.radio import Radio
 from mclq_ros.sim.scene import Scene, person_name
-from mclq_ros.sim.settings import WORLD
-from mclq_ros.tracking.settings import DRONE
 
 TRACKER_HEIGHT = 1.6  # m; where people wear theirs
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from mclq_core.evaluation import Score, on_ticks
+from mclq_core.evaluation.simulated_people import study_walk
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.parameters import Values
-from mclq_core.walkers import study_walk
-from mclq_core.walks import read_walks
+from mclq_ros.parameters.tracker import MAX_PEOPLE
+from mclq_ros.recordings.tables import read_walks
 from mclq_ros.sim.crazyflie import Crazyflie
-from mclq_ros.tracking.settings import MAX_PEOPLE
 
 START_CLEARANCE = 1.5  # m
 

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from transforms3d.euler import euler2mat
 
+from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
 from mclq_ros.sim.vive import BASE_STATION, ViveDevice
 from mclq_ros.tracking.room import Room
-from mclq_ros.tracking.settings import DRONE, SIMULATED_PREFIX
 from mclq_ros.tracking.steamvr import import_openvr
 
 # Where its standing frame lies in the flight frame: turned, shifted and not quite level.

@@ -9,9 +9,9 @@ import numpy as np
 from transforms3d.euler import euler2mat
 from transforms3d.quaternions import quat2mat
 
+from mclq_ros.parameters.tracker import Binding
 from mclq_ros.tracking.clock import SourceClock
 from mclq_ros.tracking.gate import Fix, Gate, Limits
-from mclq_ros.tracking.settings import Binding
 
 _FARTHEST = 1000.0  # m from the origin
 

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mclq_core.parameters import Values, suggestion
+from mclq_ros.parameters.tracker import DRONE, bindings
 from mclq_ros.tracking.body import Body
 from mclq_ros.tracking.gate import Fix, Limits
 from mclq_ros.tracking.room import Room, default_path
-from mclq_ros.tracking.settings import DRONE, bindings
 from mclq_ros.tracking.steamvr import Device, SteamVR, SteamVRError, import_openvr
 
 DOUBT_MARK = "?"  # ends the name of the second place where a person may be

@@ -1,0 +1,113 @@
+"""What the report shows, thinned so that its size has a bound however long the flight.
+
+Times are seconds from the start of the scenario; positions are whole centimetres, or null where unseen.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mclq_core.evaluation import INTRUSION_METRES, Score
+from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.settings import PILOT
+from mclq_ros.analysis.report.events import events
+
+if TYPE_CHECKING:
+    from mclq_ros.analysis.scenario import Outcome, Scenario
+    from mclq_ros.analysis.sweep import Sweep
+
+_MAX_POSITIONS = 200_000
+_MIN_STRIDE = 5  # ticks between frames of the top view
+_MAX_BUCKETS = 1200  # along a chart
+
+
+def plain(value: Any) -> Any:
+    """`value` for strict JSON, in which infinity has to be text."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def spelt(value: Any) -> str:
+    """A parameter's value as a user would type it."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(spelt, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def content(scenario: Scenario, outcomes: list[Outcome], sweep: Sweep | None) -> dict[str, Any]:
+    ticks = len(scenario.people)
+    stride = max(_MIN_STRIDE, math.ceil(ticks * (len(scenario.names) + len(outcomes)) / _MAX_POSITIONS))
+    bucket = max(_MIN_STRIDE, math.ceil(ticks / _MAX_BUCKETS))
+    return {
+        "title": scenario.title,
+        "duration": ticks * TICK_SECONDS,
+        "frameSeconds": stride * TICK_SECONDS,
+        "bucketSeconds": bucket * TICK_SECONDS,
+        "intrusionMetres": INTRUSION_METRES,
+        "people": [
+            {"name": name, "track": _numbers(scenario.people[::stride, index] * 100)}
+            for index, name in enumerate(scenario.names)
+        ],
+        "flights": [_flight(scenario, outcome, stride, bucket) for outcome in outcomes],
+        "sweep": sweep
+        and {
+            "parameter": sweep.parameter,
+            "runs": [run | {"value": spelt(run["value"])} for run in sweep.runs()],
+        },
+        "sources": [
+            [name, "drone" if name == scenario.drone_name else "person", count]
+            for name, count in scenario.samples.items()
+        ],
+        "notes": scenario.notes,
+        "nodes": [
+            [f"{node}.{name}", spelt(value)]
+            for node, values in sorted(scenario.log.nodes.items())
+            for name, value in values.items()
+        ],
+    }
+
+
+def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> dict[str, Any]:
+    gaps = np.linalg.norm(scenario.people - outcome.path[:, None], axis=2)
+    nearest = np.fmin.reduce(gaps, axis=1, initial=np.nan)
+    starts = np.arange(0, len(nearest), bucket)
+    score, laps = Score(outcome.parameters), []
+    for start in starts:
+        score.add(outcome.path[start : start + bucket])
+        laps.append(score.laps)
+    plans, slowest = outcome.plans, np.full(len(starts), np.nan)
+    buckets = ((np.array(plans.times) - scenario.origin) // (bucket * TICK_SECONDS)).astype(int)
+    shown = (buckets >= 0) & (buckets < len(starts))
+    np.fmax.at(slowest, buckets[shown], np.array(plans.solve_seconds)[shown] * 1e3)
+    # Numbered, so that a long name is not repeated in every sketch.
+    names = {name: index for index, name in enumerate(scenario.names)}
+    return {
+        "name": outcome.name,
+        "summary": outcome.summary,
+        "settings": plain(outcome.parameters),
+        "parameters": [[p.name, spelt(outcome.parameters[p.name]), p.unit, p.help] for p in PILOT],
+        "track": _numbers(outcome.path[::stride] * 100),
+        "closestAt": 0 if np.isnan(nearest).all() else int(np.nanargmin(nearest)) * TICK_SECONDS,
+        # Each bucket keeps its worst value, so thinning hides no close call and no slow tick.
+        "clearance": _numbers(np.fmin.reduceat(nearest, starts), 3),
+        "solveMs": _numbers(slowest, 3),
+        "laps": _numbers(np.array(laps), 2),
+        "sketchSeconds": plans.interval,
+        "sketches": [
+            [round(t - scenario.origin, 2), [names.get(name, -1) for name in who], numbers.tolist()]
+            for t, who, numbers in plans.sketches
+        ],
+        "events": events(scenario, outcome, gaps),
+    }
+
+
+def _numbers(values: np.ndarray, decimals: int | None = None) -> list[float | None]:
+    return [round(value, decimals) if math.isfinite(value) else None for value in values.ravel().tolist()]

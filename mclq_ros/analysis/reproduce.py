@@ -1,0 +1,55 @@
+"""Feeding the pilot the inputs in one of our own bags, to see whether it decides as it did then."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from mclq_ros.recordings.bags.bag import Bag
+from mclq_ros.recordings.bags.flight_log import json_object, plan_topics
+
+TOLERANCE = 1e-6  # m/s
+
+
+def reproduce(path: str | os.PathLike[str], *, progress: bool = False) -> dict[str, Any]:
+    """Compare every command that can be: those from a reset of the pilot up to a tick that is missing."""
+    from mclq_core import Pilot
+
+    pilot, following = None, None
+    compared = skipped = differing = 0
+    largest = 0.0
+    with Bag(path, progress=progress) as bag:
+        for _, _, plan in bag.messages(plan_topics(bag)[:1]):
+            if plan.reset:
+                pilot = Pilot.from_parameters(json_object(plan.parameters))
+            elif pilot is None or plan.tick != following:
+                pilot, skipped = None, skipped + 1
+                continue
+            elif plan.parameters:
+                pilot.update(json_object(plan.parameters))
+            command = pilot.step(
+                plan.time,
+                _xyz(plan.drone),
+                {person.name: _xyz(person.position) for person in plan.people},
+                ages={person.name: person.age for person in plan.people},
+                drone_age=plan.drone_age,
+                desired=_xyz(plan.desired),
+                hold=plan.hold,
+            )
+            error = math.dist(command.velocity, _xyz(plan.velocity))
+            compared, following = compared + 1, plan.tick + 1
+            differing += not error <= TOLERANCE
+            largest = max(largest, error)
+    if not compared:
+        cause = "it was begun after the pilot's last reset" if skipped else "it has no plan topic"
+        raise ValueError(
+            f"{path} cannot be reproduced: {cause}. Record with record:=true from before take-off."
+        )
+    return {"ticks": compared, "skipped": skipped, "differing": differing, "max_error_m_s": largest}
+
+
+def _xyz(point: Any) -> np.ndarray:
+    return np.array([point.x, point.y, point.z])

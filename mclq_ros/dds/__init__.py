@@ -1,0 +1,1 @@
+"""How the processes find each other, and by which transport."""

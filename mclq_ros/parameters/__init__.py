@@ -1,0 +1,1 @@
+"""Each node's parameters, declared once, and the files and arguments that set them."""

@@ -1,0 +1,1 @@
+"""Recorded people and flights: reading, writing and playing them. Imports no ROS."""

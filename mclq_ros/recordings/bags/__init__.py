@@ -1,0 +1,1 @@
+"""Reading bags, ours and other people's."""

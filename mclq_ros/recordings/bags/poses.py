@@ -1,0 +1,138 @@
+"""The bodies in a bag and their poses, from each message type that carries any."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mclq_ros.recordings.bags.bag import Bag
+
+# (body, header, position, orientation if it turns child frames, age of the fix)
+_Pose = tuple[str, Any, Any, Any, float]
+
+_MIN_SPACING = 0.008  # s: faster tracks are thinned, as a tick is 20 ms
+_SURVEY_BYTES = 100 * 2**20
+
+
+def _transforms(transforms: list[Any]) -> Iterator[_Pose]:
+    return (
+        (t.child_frame_id, t.header, t.transform.translation, t.transform.rotation, 0) for t in transforms
+    )
+
+
+def _people(message: Any) -> Iterator[_Pose]:
+    # A name that ends in '?' is the tracker's second guess at someone who is listed already.
+    seen = (p for p in message.people if math.isfinite(p.age) and not p.name.endswith("?"))
+    return ((person.name, message.header, person.position, None, person.age) for person in seen)
+
+
+# Where one body is on several topics, the type that comes first here is preferred.
+READERS: dict[str, Callable[[Any], Any]] = {
+    "People": _people,
+    "NamedPoseArray": lambda m: ((entry.name, m.header, entry.pose.position, None, 0) for entry in m.poses),
+    "TFMessage": lambda m: _transforms(m.transforms),
+    "tfMessage": lambda m: _transforms(m.transforms),
+    "TransformStamped": lambda m: ((m.child_frame_id, m.header, m.transform.translation, None, 0),),
+    "Odometry": lambda m: ((m.child_frame_id, m.header, m.pose.pose.position, None, 0),),
+    "PoseStamped": lambda m: (("", m.header, m.pose.position, None, 0),),
+    "PoseWithCovarianceStamped": lambda m: (("", m.header, m.pose.pose.position, None, 0),),
+}
+TF_TYPES = ("TFMessage", "tfMessage")
+UNNAMED_TYPES = ("PoseStamped", "PoseWithCovarianceStamped")
+
+
+@dataclass(eq=False)
+class Body:
+    """One thing's poses on one topic, as they were recorded."""
+
+    topic: str
+    name: str  # empty where the message type names none
+    type: str
+    count: int = 0
+    frames: set[str] = field(default_factory=set)  # that its poses are given in
+    values: array[float] | None = field(default_factory=lambda: array("d"))  # None: not kept
+    last_time: float = math.nan
+    last_x: float = math.nan
+
+    @property
+    def label(self) -> str:
+        return f"{self.topic}:{self.name}" if self.name else self.topic
+
+    @property
+    def static(self) -> bool:
+        return self.topic.endswith("tf_static")
+
+    def rows(self) -> np.ndarray:
+        """Log time, stamp, x, y, z and, for a tf frame, the quaternion's x, y, z, w."""
+        assert self.values is not None
+        return np.frombuffer(self.values).reshape(-1, 9 if self.type in TF_TYPES else 5)
+
+
+class Survey:
+    """Reads pose topics as they are asked for, and each as few times as memory allows."""
+
+    def __init__(self, bag: Bag) -> None:
+        self.bag = bag
+        self._bodies: dict[str, dict[str, Body]] = {}
+
+    def bodies(self, topics: Collection[str]) -> list[Body]:
+        if unread := [topic for topic in topics if topic not in self._bodies]:
+            self._bodies.update({topic: {} for topic in unread})
+            self._read(unread, None)
+        return [body for topic in topics for body in self._bodies[topic].values()]
+
+    def keep_only(self, wanted: Collection[Body]) -> None:
+        """Free the poses of all other bodies, and read again those of `wanted` that did not fit."""
+        for body in self.bodies(list(self._bodies)):
+            if body not in wanted:
+                body.values = None
+        if missing := {body for body in wanted if body.values is None}:
+            for body in missing:
+                body.values, body.count, body.last_time = array("d"), 0, math.nan
+            self._read({body.topic for body in missing}, missing)
+
+    def _read(self, topics: Collection[str], only: set[Body] | None) -> None:
+        types = {topic: self.bag.topics[topic].type.rpartition("/")[2] for topic in topics}
+        for number, (topic, logged, message) in enumerate(self.bag.messages(topics)):
+            bodies, kind = self._bodies[topic], types[topic]
+            try:
+                for name, header, position, turn, age in READERS[kind](message):
+                    name = name.lstrip("/")
+                    body = bodies.get(name) or bodies.setdefault(name, Body(topic, name, kind))
+                    if only is None or body in only:
+                        _append(body, logged - age, header, position, turn, age)
+            except AttributeError:
+                raise ValueError(
+                    f"{topic} is a {self.bag.topics[topic].type}, which lacks the usual fields of a {kind}. "
+                    "Choose other sources by topic."
+                ) from None
+            if only is None and number % 1000 == 999:
+                self._limit_memory(topics)
+
+    def _limit_memory(self, topics: Collection[str]) -> None:
+        # A robot's /tf may hold dozens of frames, of which a few are wanted: learn the names first.
+        bodies = [body for body in self.bodies(topics) if body.type in (*TF_TYPES, "NamedPoseArray")]
+        if sum(8 * len(body.values or ()) for body in bodies) > _SURVEY_BYTES:
+            for body in bodies:
+                body.values = None
+
+
+def _append(body: Body, logged: float, header: Any, position: Any, turn: Any, age: float) -> None:
+    body.count += 1
+    body.frames.add(header.frame_id)
+    stamp = header.stamp.sec + header.stamp.nanosec * 1e-9
+    stamp -= age if stamp else 0.0
+    step = abs((stamp or logged) - body.last_time)
+    if body.values is None or (
+        step < _MIN_SPACING and (step > 0 or position.x == body.last_x) and not body.static
+    ):
+        return
+    body.last_time, body.last_x = stamp or logged, position.x
+    body.values.extend((logged, stamp, position.x, position.y, position.z))
+    if turn is not None:
+        body.values.extend((turn.x, turn.y, turn.z, turn.w))

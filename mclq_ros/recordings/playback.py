@@ -1,0 +1,91 @@
+"""A recording, one tick at a time, as the planner's inputs. Imports no ROS."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mclq_core.evaluation import on_ticks
+from mclq_core.evaluation.closed_loop import LAG_SECONDS, MAX_ACCEL, clear_start, limited
+from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.parameters import ParameterError, Values
+from mclq_ros.recordings.recording import Recording, read_recording
+
+
+class Frame(NamedTuple):
+    people: list[tuple[str, float, float, float]]  # name, x, y, age
+    drone: tuple[float, float] | None
+    desired: tuple[float, float] | None
+    state: str | None  # the recorded bridge's
+
+
+def open_recording(settings: Values) -> Recording:
+    """The recording that the player's parameters name."""
+    if not settings["bag"]:
+        raise ParameterError("Name the recording to play: bag:=PATH.")
+    people, drone = settings["source.people"], settings["source.drone"] or None
+    return read_recording(settings["bag"], people, drone, y_up=settings["source.y_up"])
+
+
+class Playback:
+    def __init__(self, recording: Recording, settings: Values) -> None:
+        self._settings, self._log, self._names = settings, recording.log, list(recording.people)
+        self._start = recording.start
+        span = (recording.start, recording.end)
+        self._people = on_ticks(recording.people.values(), span)
+        self._drone = None if recording.drone is None else on_ticks([recording.drone], span)[:, 0]
+        self._closed_loop = settings["closed_loop"] or self._drone is None
+        self._seen = [np.flatnonzero(np.isfinite(track[:, 0])) for track in self._people.swapaxes(0, 1)]
+        self.duration = len(self._people) * TICK_SECONDS
+        self.seek(settings["seek"])
+
+    @property
+    def finished(self) -> bool:
+        return self._tick >= len(self._people)
+
+    @property
+    def elapsed(self) -> float:
+        return self._tick * TICK_SECONDS
+
+    @property
+    def nanoseconds(self) -> int:
+        """The recording's own time, except that it starts at 1 s or later: to ROS, 0 means no clock."""
+        return round(max(self._start, 1.0) * 1e9) + self._tick * round(TICK_SECONDS * 1e9)
+
+    def seek(self, seconds: float) -> None:
+        tick = round(seconds / TICK_SECONDS)
+        if tick >= len(self._people):
+            raise ParameterError(f"'seek' must be less than the recording's {self.duration:.1f} s.")
+        self._tick = tick
+        start = self._recorded_drone() or clear_start(self._settings, self._people[tick:])
+        self._position, self._velocity, self.command = complex(*start), 0j, 0j  # x + y j
+
+    def advance(self) -> None:
+        """One tick on, with the simulated drone following `command`."""
+        self._tick += 1
+        self._velocity += TICK_SECONDS * limited((self.command - self._velocity) / LAG_SECONDS, MAX_ACCEL)
+        self._position += TICK_SECONDS * self._velocity
+
+    def frame(self) -> Frame:
+        """A person is listed from their first fix to their last, and ages through a dropout."""
+        people = []
+        for person, (name, seen) in enumerate(zip(self._names, self._seen, strict=True)):
+            if len(seen) and seen[0] <= self._tick <= seen[-1]:
+                last = int(seen[seen.searchsorted(self._tick, side="right") - 1])
+                x, y = self._people[last, person].tolist()
+                people.append((name, x, y, (self._tick - last) * TICK_SECONDS))
+        now = self._start + self.elapsed
+        wishes = bisect.bisect(self._log.desired, now, key=lambda change: change[0])
+        desired = self._log.desired[wishes - 1][1:] if wishes else None
+        if self._closed_loop:
+            return Frame(people, (self._position.real, self._position.imag), desired, None)
+        states = bisect.bisect(self._log.states, now, key=lambda change: change[0])
+        state = self._log.states[max(states - 1, 0)][1] if self._log.states else None
+        return Frame(people, self._recorded_drone(), desired, state)
+
+    def _recorded_drone(self) -> tuple[float, float] | None:
+        x, y = (math.nan, math.nan) if self._drone is None else self._drone[self._tick].tolist()
+        return None if math.isnan(x) else (x, y)

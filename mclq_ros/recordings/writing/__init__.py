@@ -1,0 +1,1 @@
+"""Writing a flight to a rosbag2 folder."""

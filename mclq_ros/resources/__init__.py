@@ -1,0 +1,1 @@
+"""The files that ship with the package, and the messages that are built from them."""

@@ -1,0 +1,105 @@
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mclq_core.flight.command import Command
+from mclq_ros.analysis.report import write_page
+from mclq_ros.analysis.report.own_flight import write_report
+from mclq_ros.analysis.scenario import Scenario
+from mclq_ros.recordings.recording import Recording
+
+MARKUP = "</script><img src=x onerror=document.title='broken'> $data <!--"
+
+
+def data_of(page):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', page.read_text(), re.S)[1])
+
+
+def test_the_report_holds_the_flight_as_it_was_recorded(write_bag, own_flight, tmp_path):
+    write_report(write_bag(own_flight()), tmp_path / "a.html")
+    data = data_of(tmp_path / "a.html")
+    (flight,) = data["flights"]
+    assert [person["name"] for person in data["people"]] == ["ann"]
+    assert flight["summary"]["intrusions"] == 0  # she walked over the drone only while it was on the floor
+    assert min(filter(None, flight["clearance"])) == pytest.approx(0.8, abs=0.002)
+    assert flight["closestAt"] == pytest.approx(7, abs=0.03)
+    assert (flight["laps"][-1], max(filter(None, flight["solveMs"]))) == (1.0, 4.0)
+    assert flight["settings"]["lambda"] == 3
+    assert flight["sketches"][0][2] == [150, 0] * 7 + [250, 0] * 14 + [0, 10, 20, 30, 40, 50, 60]
+    events = {text: t for t, _, text in flight["events"]}
+    assert events["Taking off: asked"] == 2 and events["planner: lambda 3.0 → 5.0"] == 6
+    assert events["No plan passed the check: escaping for 0.20 s"] == 7
+
+
+def test_users_text_stays_text_and_nothing_is_fetched(write_bag, own_flight, tmp_path):
+    write_report(write_bag(own_flight(MARKUP, MARKUP), name="<b>bag"), tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text()
+    assert data_of(tmp_path / "a.html")["people"][0]["name"] == MARKUP
+    assert page.count("</script>") == 2 and not re.search("<img|<b>|<!--|innerHTML", page)
+    assert re.findall(r"https?://[^\"]+", page) == ["http://www.w3.org/2000/svg"]  # a name, not an address
+
+
+def test_a_browser_draws_the_report(write_bag, own_flight, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    if not browser:
+        pytest.skip("needs Chromium")
+    write_report(write_bag(own_flight(MARKUP, MARKUP)), tmp_path / "a.html")
+    flags = [
+        "--headless",
+        "--no-sandbox",
+        "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ]
+    command = [
+        browser,
+        *flags,
+        f"--user-data-dir={tmp_path}/profile",
+        "--dump-dom",
+        (tmp_path / "a.html").as_uri(),
+    ]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True).stdout
+    assert "nearest person 0.80 m" in page and page.count('class="series"') == 3
+    assert "<title>bag · flight report</title>" in page and "&lt;img src=x" in page and "<img" not in page
+
+
+def test_an_hour_with_ten_people_stays_small_and_keeps_its_closest_call(tmp_path):
+    t = np.arange(0, 3600, 0.04)
+    people = {f"p{i}": np.c_[t, 2.5 * np.cos(t / 3 + i), 2.5 * np.sin(t / 3 + i)] for i in range(10)}
+    drone = np.c_[t, 1.5 * np.cos(t), 1.5 * np.sin(t)]
+    drone[50_001, 1:] = people["p3"][50_001, 1:] * 0.9
+    recording, crowd = Recording(Path("hour"), people, drone, "drone", {}), np.full((10, 13, 2), -2.22)
+    for now in np.arange(0, 3600, 0.1):
+        plan = Command(np.zeros(3), "clear", 1.0, crowd[0], tuple(people), crowd, crowd, crowd[..., 0])
+        recording.log.plans.sketch(now, plan)
+        recording.log.events.append((now, "state", "Holding"))
+    scenario = Scenario(recording)
+    write_page(tmp_path / "a.html", scenario, [scenario.recorded()])
+    (flight,) = data_of(tmp_path / "a.html")["flights"]
+    assert (tmp_path / "a.html").stat().st_size < 5e6
+    assert min(flight["clearance"]) == 0.25 and flight["sketches"][-1][0] > 3590
+    assert any("35,800 more" in text for *_, text in flight["events"])
+
+
+def test_a_bag_without_a_flight_has_no_report(write_bag, own_flight, tmp_path):
+    bag = write_bag(list(own_flight())[:200])
+    with pytest.raises(ValueError, match="never took off"):
+        write_report(bag, tmp_path / "a.html")
+
+
+def test_a_wait_on_the_floor_is_cropped_and_a_motor_cut_is_pointed_out(
+    messages, write_bag, own_flight, tmp_path
+):
+    entries = list(own_flight())
+    start = entries[0][1]
+    entries.append(("/drone/pose", start - 60, messages.pose(start - 60, (1.5, 0))))
+    cut = messages.make("mclq_ros/msg/FlightStatus", state="stopped", reason="the drone has crashed")
+    write_report(write_bag([*entries, ("/flight_status", start + 11.2, cut)]), tmp_path / "a.html")
+    data = data_of(tmp_path / "a.html")
+    assert data["duration"] == pytest.approx(12, abs=0.05)
+    assert data["notes"][0] == "The motors were cut in this recording. Stopped: the drone has crashed."
+    assert [11.2, "stop", "Stopped: the drone has crashed"] in data["flights"][0]["events"]

@@ -1,0 +1,58 @@
+"""Every drill, as real processes, ends as the table in docs/safety.md says."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from mclq_ros.sim.drills import DRILLS
+
+HOLD_THEN_LAND = ["holding", "landing", "grounded"]
+# The states that follow the fault, and words of the reason.
+ENDINGS = {
+    "planner-killed": (HOLD_THEN_LAND, "planner"),
+    "planner-frozen": (HOLD_THEN_LAND, "planner"),
+    "tracker-killed": (HOLD_THEN_LAND, "tracker"),
+    "person-lost": (HOLD_THEN_LAND, "lost track of p0"),
+    "person-jump": (["holding", "flying"], "lost track of p0"),
+    "drone-pose-lost": (HOLD_THEN_LAND, "position is lost"),
+    "drone-pose-jump": (HOLD_THEN_LAND, "position is lost"),
+    "steamvr-quit": (HOLD_THEN_LAND, "position is lost|lost track of p0"),
+    "radio-dropout": (["holding", "landing"], "no telemetry"),
+    "radio-lost": (["holding", "landing"], "no telemetry"),
+    "nan-command": (["landing", "grounded"], "not finite"),
+    "bridge-terminated": (["landing", "grounded"], "asked to exit"),
+    "battery-low": (["landing", "grounded"], "battery"),
+    "radio-lossy": (None, None),
+    "cpu-overload": (None, None),
+}
+
+
+def test_the_safety_page_and_these_tests_cover_every_drill():
+    page = (Path(__file__).parents[3] / "docs" / "safety.md").read_text()
+    assert len(DRILLS) == 15 and set(ENDINGS) == set(DRILLS)
+    assert [drill for drill in DRILLS if f"`{drill}`" not in page] == []
+
+
+@pytest.mark.parametrize("drill", DRILLS)
+def test_a_drill_ends_as_documented(cli, drill):
+    result = cli.demo("--fault", drill, "--duration", "6", "--no-record")
+    states, words = ENDINGS[drill]
+    assert result["fault"] == drill
+    assert result["outside_fence_m"] == 0
+    assert (result["fell"], result["landed"]) == (drill == "radio-lost", drill != "radio-lost")
+    if states is None:  # it may pause, but it finishes its task
+        assert result["events"][-1]["reason"] == "landing was requested"
+        assert result["intrusions"] == 0
+        return
+    after = [event["state"] for event in result["events"] if event["t"] >= 3.0]
+    assert after[: len(states)] == states, result["events"]
+    assert re.search(words, result["reason"])
+    assert result["reaction_s"] <= (1.5 if drill == "battery-low" else 0.3)  # the voltage is filtered
+
+
+def test_a_blinded_lighthouse_deck_ends_in_a_landing(cli):
+    arguments = ("--fault", "drone-pose-lost", "--set", "pose_source=onboard")
+    result = cli.demo(*arguments, "--duration", "4", "--no-record")
+    assert result["landed"] and result["outside_fence_m"] == 0
+    assert result["reason"] == "the drone's position is lost (onboard)"

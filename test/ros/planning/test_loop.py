@@ -1,0 +1,131 @@
+import math
+
+import numpy as np
+import pytest
+
+from mclq_core import Pilot
+from mclq_core.parameters import ParameterError
+from mclq_ros.parameters.planner import PLANNER
+from mclq_ros.planning.loop import PlanningLoop
+
+DRONE = (1.5, 0.0, 1.0)
+ANN = ("ann", (-1.0, 0.0, 1.6), 0.01)
+
+
+def make_loop(**parameters):
+    return PlanningLoop(Pilot.from_parameters(parameters), PLANNER.resolve(parameters))
+
+
+@pytest.fixture
+def loop():
+    return make_loop()
+
+
+def fed(loop, now, people=(ANN,)):
+    loop.on_pose(now, "world", DRONE)
+    loop.on_people(now, "world", people)
+    return loop.tick(now)
+
+
+def test_there_is_no_command_until_people_have_been_heard_even_if_there_are_none(loop):
+    loop.on_pose(1.0, "world", DRONE)
+    assert loop.tick(1.0) is None
+    assert loop.waiting_for(1.0) == ["people"]
+    assert fed(loop, 1.02, people=()).number == 0
+
+
+def test_commands_stop_when_the_drones_pose_is_stale_and_a_nan_does_not_refresh_it(loop):
+    fed(loop, 1.0)
+    assert loop.tick(1.1).drone_age == pytest.approx(0.1)
+    loop.on_pose(1.2, "world", (math.nan, 0.0, 1.0))
+    assert loop.tick(1.25) is None
+    assert loop.waiting_for(1.25) == ["drone/pose"]
+
+
+def test_people_age_and_stay_avoided_when_their_stream_stops(loop):
+    first = fed(loop, 1.0)
+    loop.on_pose(21.0, "world", DRONE)
+    tick = loop.tick(21.0)
+    assert tick.ages == {"ann": pytest.approx(20.01)}
+    assert tick.command.names == ("ann",)
+    assert tick.command.margin[0, 0] > first.command.margin[0, 0] + 0.5
+
+
+def test_two_people_of_one_name_are_both_avoided_and_one_never_seen_is_nowhere(loop):
+    tick = fed(loop, 1.0, [ANN, ("ann", (0.0, 2.0, 1.6), 0.0), ("bob", (0.0, 0.0, 0.0), math.inf)])
+    assert sorted(tick.command.predicted[:, 0].round(1).tolist()) == [[-1.0, 0.0], [0.0, 2.0]]
+
+
+@pytest.mark.parametrize("topic", ["people", "drone/pose"])
+def test_an_input_in_another_frame_is_an_error_and_stops_the_commands(loop, topic):
+    fed(loop, 1.0)
+    if topic == "people":
+        loop.on_people(1.01, "map", [ANN])
+    else:
+        loop.on_pose(1.01, "map", DRONE)
+    assert loop.tick(1.02) is None
+    assert f"{topic} is in frame 'map', but 'frame' is 'world'" in loop.errors(1.02)[0]
+    assert fed(loop, 3.0) and not loop.errors(3.0)
+
+
+@pytest.mark.parametrize(
+    ("frame", "velocity", "delay", "used"),
+    [
+        ("/world", (0.5, 0.0, 0.0), 0.4, 0.5),
+        ("", (0.5, 0.0, 0.0), 0.0, 0.5),
+        ("world", (0.5, 0.0, 0.0), 0.6, 0.0),
+        ("base_link", (0.5, 0.0, 0.0), 0.0, 0.0),
+        ("world", (math.inf, 0.0, 0.0), 0.0, 0.0),
+    ],
+)
+def test_the_users_command_counts_only_while_fresh_finite_and_in_frame(frame, velocity, delay, used):
+    loop = make_loop(**{"task.kind": "follow"})
+    loop.on_desired(1.0, frame, velocity)
+    assert fed(loop, 1.0 + delay, people=()).command.velocity[0] == pytest.approx(used, abs=0.05)
+
+
+def test_the_task_runs_only_in_flight_and_each_take_off_resets_the_pilot(loop):
+    seen = []
+    states = "grounded", "taking_off", "taking_off", "flying", "holding", "landing", "taking_off"
+    for step, state in enumerate(states, start=1):
+        loop.on_flight_state(state)
+        seen.append(fed(loop, step * 0.02))
+    assert [tick.hold for tick in seen] == [True, True, True, False, True, True, True]
+    assert [tick.reset for tick in seen] == [True, True, False, False, False, False, True]
+    assert "task.radius" in seen[-1].parameters and not seen[-2].parameters
+
+
+def test_a_jump_back_in_time_drops_what_was_heard_and_resets_the_pilot(loop):
+    fed(loop, 50.0)
+    loop.count_late(50.02, 50.0)
+    loop.on_pose(10.0, "world", DRONE)
+    assert loop.tick(10.0) is None
+    assert fed(loop, 10.02).reset
+    loop.count_late(10.04, 10.02)
+    assert loop.late_ticks == 0
+
+
+def test_a_tick_is_late_if_it_overruns_its_period_or_never_runs(loop):
+    fed(loop, 1.0)
+    counts = []
+    for deadline, finished in (1.02, 1.001), (1.04, 1.039), (1.06, 1.061), (1.08, 1.063), (1.16, 1.145):
+        loop.count_late(deadline, finished)
+        counts.append(loop.late_ticks)
+    assert counts == [0, 0, 1, 1, 4]
+
+
+def test_a_change_reaches_the_next_tick(loop):
+    before = fed(loop, 1.0)
+    loop.update({"lambda": 8.0, "desired_timeout": 1.0})
+    after = fed(loop, 1.02)
+    assert after.parameters == {"lambda": 8.0}
+    np.testing.assert_allclose(after.command.margin[0, -1], 2 * before.command.margin[0, -1], rtol=0.05)
+
+
+def test_a_search_too_large_for_the_tick_is_refused_and_the_flight_goes_on(loop):
+    fed(loop, 1.0)
+    with pytest.raises(ParameterError, match=r"M x N = 1000 x 100 would take .* Lower M or N"):
+        loop.update({"M": 1000, "N": 100})
+    assert fed(loop, 1.02).parameters == {}
+    with pytest.raises(ParameterError, match="Lower M or N"):
+        make_loop(M=1000, N=100)

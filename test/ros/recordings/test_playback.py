@@ -1,0 +1,52 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mclq_core.parameters import ParameterError
+from mclq_ros.parameters.recording import PLAYER
+from mclq_ros.recordings.bags.flight_log import FlightLog
+from mclq_ros.recordings.playback import Playback
+from mclq_ros.recordings.recording import Recording
+
+
+def track(start, end, y):
+    times = np.arange(start, end + 0.005, 0.01)
+    return np.c_[100 + times, times, np.full(len(times), y)]
+
+
+def play(drone=None, **settings):
+    people = {"ann": np.r_[track(0, 2, 1.0), track(4, 10, 1.0)], "bob": track(5, 6, -1.0)}
+    log = FlightLog(states=[(101, "grounded"), (103, "flying")], desired=[(104, 0.5, 0.0)])
+    return Playback(Recording(Path("bag"), people, drone, "cf", {}, log=log), PLAYER.resolve(settings))
+
+
+def test_people_come_and_go_and_age_through_a_dropout():
+    assert play(seek=1.0).frame().people == [("ann", pytest.approx(1.0), 1.0, 0.0)]
+    assert play(seek=3.0).frame().people == [
+        ("ann", pytest.approx(2, abs=0.03), 1, pytest.approx(1, abs=0.03))
+    ]
+    assert [person[0] for person in play(seek=5.5).frame().people] == ["ann", "bob"]
+    assert [person[0] for person in play(seek=7.0).frame().people] == ["ann"]
+
+
+def test_the_recorded_drone_state_and_wishes_are_played_at_their_times():
+    early, late = (play(track(0, 10, 2.0), seek=seconds).frame() for seconds in (0.5, 5.0))
+    assert early[1:] == (pytest.approx((0.5, 2)), None, "grounded")
+    assert late[1:] == (pytest.approx((5, 2)), (0.5, 0.0), "flying")
+
+
+def test_the_simulated_drone_starts_where_the_recorded_one_was_and_lags_its_command():
+    playback = play(track(0, 10, 2.0), closed_loop=True, seek=1.0)
+    playback.command = 0.5j
+    for _ in range(100):
+        playback.advance()
+    expected = 2 + 0.5 * (2 - 0.23 * (1 - math.exp(-2 / 0.23)))
+    assert playback.frame().drone == pytest.approx((1, expected), abs=0.015)
+    assert playback.frame().state is None
+
+
+def test_a_jump_past_the_end_is_refused():
+    with pytest.raises(ParameterError, match=r"10\.0 s"):
+        play(seek=11.0)
