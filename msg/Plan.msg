@@ -15,7 +15,7 @@ bool hold                       # the task was set aside for take-off or landing
 
 # Decision. Paths are x, y pairs 0.1 s apart, starting now; the people's follow one another as in `names`.
 geometry_msgs/Vector3 velocity  # m/s
-string status                   # "clear", or "escape" where the plan failed the clearance check
+string status                   # "clear"; "escape": the plan failed the check; "cornered": no way out is left
 float64 clearance               # m between the plan and the nearest worst case
 float64 solve_time              # s
 float32[] path

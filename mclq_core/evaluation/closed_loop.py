@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclq_core.evaluation.firmware import FirmwareResponse
 from mclq_core.evaluation.score import Score
 from mclq_core.flight.command import TICK_SECONDS, Command
 from mclq_core.parameters import Values
@@ -18,9 +19,7 @@ from mclq_core.parameters import Values
 if TYPE_CHECKING:
     from mclq_core import Pilot
 
-# The drone and its tracking. They are not parameters, so that no setting can flatter the pilot.
-LAG_SECONDS = 0.23
-MAX_ACCEL = 3.5  # m/s²
+# The tracking. These are not parameters, so that no setting can flatter the pilot.
 DELAY_TICKS = 2
 NOISE_METRES = 0.003
 _HEAD_HEIGHT = 1.6
@@ -89,7 +88,7 @@ def fly(
     seconds, escapes = np.empty(ticks), np.empty(ticks, dtype=bool)
     path[0] = start
     # Points of the plane are complex numbers here: NumPy on two values would cost more than the physics.
-    position, velocity = complex(*path[0]), 0j
+    position, drone = complex(*path[0]), FirmwareResponse()
     random, max_speed = np.random.default_rng(seed), parameters["drone.max_speed"]
     pilot.reset()
     for tick in range(ticks):
@@ -102,15 +101,14 @@ def fly(
         visible = {name: fix for name, fix in zip(names, fixes[1:], strict=True) if not math.isnan(fix[0])}
         began = time.perf_counter()
         command = pilot.step(t, fixes[0], visible, desired=None if desired is None else desired[tick])
-        seconds[tick], escapes[tick] = time.perf_counter() - began, command.status == "escape"
+        seconds[tick], escapes[tick] = time.perf_counter() - began, command.status != "clear"
         wanted = complex(command.velocity[0], command.velocity[1])
         if not math.isfinite(abs(wanted)):
             raise ValueError(f"The pilot's command is not finite at t = {t:.2f} s.")
         if abs(wanted) > max_speed:
             max_speed = pilot.parameters["drone.max_speed"]  # `watch` may have raised it
             wanted = limited(wanted, max_speed)
-        velocity += TICK_SECONDS * limited((wanted - velocity) / LAG_SECONDS, MAX_ACCEL)
-        position += TICK_SECONDS * velocity
+        position += TICK_SECONDS * drone.step(wanted)
         commands[tick], path[tick + 1] = (wanted.real, wanted.imag), (position.real, position.imag)
         if watch:
             watch(tick, command)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclq_core.flight.room import Room
 from mclq_core.parameters import Values
 
 INTRUSION_METRES = 0.5  # in the plane
@@ -21,10 +22,12 @@ class Score:
     closest_m        least distance to anyone in the plane; inf while nobody has been seen
     laps             counter-clockwise turns round `task.center` made near the orbit, less all turns back
     outside_fence_m  furthest excursion beyond the fence
+    in_obstacle_m    deepest excursion into an obstacle
     """
 
     def __init__(self, parameters: Values) -> None:
-        """`parameters` holds task.center, task.radius, fence.min and fence.max."""
+        """`parameters` holds task.center, task.radius, fence.min, fence.max and any obstacles."""
+        self._room = Room.of(parameters)
         self._center = np.array(parameters["task.center"], dtype=float)
         self._radius = float(parameters["task.radius"])
         self._low, self._high = np.array(parameters["fence.min"]), np.array(parameters["fence.max"])
@@ -34,6 +37,7 @@ class Score:
         self.closest_m = math.inf
         self.laps = 0.0
         self.outside_fence_m = 0.0
+        self.in_obstacle_m = 0.0
 
     def add(self, drone: ArrayLike, people: ArrayLike = ()) -> None:
         """One instant, as xy or xyz and (people, xy or xyz), or many, with time as the first axis of both.
@@ -57,6 +61,7 @@ class Score:
         axes = path.shape[1]
         beyond = np.maximum(self._low[:axes] - path, path - self._high[:axes])
         self.outside_fence_m = max(self.outside_fence_m, float(beyond.max()))
+        self.in_obstacle_m = max(self.in_obstacle_m, -float(self._room.obstacle_gaps(path).min(initial=0.0)))
 
     def summary(self) -> dict[str, Any]:
         """The totals, ready for JSON: `closest_m` is None where nobody was seen."""
@@ -65,6 +70,7 @@ class Score:
             "closest_m": self.closest_m if math.isfinite(self.closest_m) else None,
             "laps": self.laps,
             "outside_fence_m": self.outside_fence_m,
+            "in_obstacle_m": self.in_obstacle_m,
         }
 
     def _add_gaps(self, gaps: np.ndarray) -> None:

@@ -17,7 +17,8 @@ class Command:
     """Paths are in the plane and hold STEPS + 1 points, STEP_SECONDS apart, starting now."""
 
     velocity: np.ndarray  # (3,) m/s in the world frame
-    status: Literal["clear", "escape"]  # escape: the search's plan failed the clearance check
+    # escape: the search's plan failed the check, and was bent. cornered: no way out is left from a chaser.
+    status: Literal["clear", "escape", "cornered"]
     clearance: float  # m that the check found between the plan and the nearest worst case; inf if alone
     path: np.ndarray  # (STEPS + 1, 2) where the drone will go
     names: tuple[str, ...]  # the people avoided, stale ones included

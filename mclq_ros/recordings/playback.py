@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mclq_core.evaluation import on_ticks
-from mclq_core.evaluation.closed_loop import LAG_SECONDS, MAX_ACCEL, clear_start, limited
+from mclq_core.evaluation.closed_loop import clear_start
+from mclq_core.evaluation.firmware import FirmwareResponse
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.parameters import ParameterError, Values
 from mclq_ros.recordings.recording import Recording, read_recording
@@ -61,13 +62,12 @@ class Playback:
             raise ParameterError(f"'seek' must be less than the recording's {self.duration:.1f} s.")
         self._tick = tick
         start = self._recorded_drone() or clear_start(self._settings, self._people[tick:])
-        self._position, self._velocity, self.command = complex(*start), 0j, 0j  # x + y j
+        self._position, self._body, self.command = complex(*start), FirmwareResponse(), 0j  # x + y j
 
     def advance(self) -> None:
         """One tick on, with the simulated drone following `command`."""
         self._tick += 1
-        self._velocity += TICK_SECONDS * limited((self.command - self._velocity) / LAG_SECONDS, MAX_ACCEL)
-        self._position += TICK_SECONDS * self._velocity
+        self._position += TICK_SECONDS * self._body.step(self.command)
 
     def frame(self) -> Frame:
         """A person is listed from their first fix to their last, and ages through a dropout."""

@@ -54,7 +54,7 @@ def test_three_laps_past_a_standing_person_are_three_intrusions():
     score = Score(DEFAULTS)
     score.add(circle(3, points=601), np.tile([[-1.8, 0.0]], (601, 1, 1)))
     assert score.summary() == pytest.approx(
-        {"intrusions": 3, "closest_m": 0.3, "laps": 3.0, "outside_fence_m": 0.0}
+        {"intrusions": 3, "closest_m": 0.3, "laps": 3.0, "outside_fence_m": 0.0, "in_obstacle_m": 0.0}
     )
 
 
