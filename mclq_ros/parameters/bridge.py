@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from mclq_core.flight.settings import PILOT, fence_has_room
+from mclq_core.flight.room import OBSTACLE_PARAMETERS
+from mclq_core.flight.settings import PILOT, fence_has_room, obstacles_are_shapes
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values
 from mclq_ros.parameters.frame import FRAME
 
@@ -49,6 +50,7 @@ BRIDGE = Schema(
     PILOT["drone.max_speed"],
     PILOT["fence.min"],
     PILOT["fence.max"],
+    *(PILOT[name] for name in OBSTACLE_PARAMETERS),
     Parameter("fence.lookahead", 0.5, "Speed towards the fence is limited so that reaching it would take "
               "this long; 2.5 also covers the coast after a lost radio", "s", 0.5, 5.0),
     Parameter("fence.cutoff", 1.0, "Distance outside the fence at which control counts as lost and the "
@@ -73,5 +75,6 @@ BRIDGE = Schema(
     Parameter("estop_watchdog", False, "Use the firmware's emergency-stop watchdog: the motors stop 1 s "
               "after the radio or the bridge does, and every exit then needs a restart of the drone",
               live=False),
-    rules=(fence_has_room, _uri_is_well_formed, _only_a_simulator_takes_off_unasked, _stages_are_in_order),
+    rules=(fence_has_room, obstacles_are_shapes, _uri_is_well_formed, _only_a_simulator_takes_off_unasked,
+           _stages_are_in_order),
 )  # fmt: skip
