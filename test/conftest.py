@@ -11,6 +11,9 @@ from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["fixtures.bags", "fixtures.commands"]
 
+# Humble checks the type of every message field that is set. Later releases do so only when asked.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -44,6 +47,14 @@ def session_domain():
     """One domain for the run, so that fixtures of any scope and their child processes agree on it."""
     with free_domain() as domain:
         yield domain
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_stop_sockets():
+    """Tests stop only their own bridges. The folder's name is short, as a socket's path holds 107 bytes."""
+    with tempfile.TemporaryDirectory(prefix="mclq-") as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MCLQ_SOCKET_DIR", folder)
+        yield
 
 
 @pytest.fixture

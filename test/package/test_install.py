@@ -10,10 +10,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("CI") or not (ROOT / ".git").exists(),
-    reason="takes minutes and needs a git checkout; set CI=true to run",
-)
+pytestmark = [
+    pytest.mark.install,
+    pytest.mark.skipif(
+        not os.environ.get("CI") or not (ROOT / ".git").exists(),
+        reason="takes minutes and needs a git checkout; set CI=true to run",
+    ),
+]
 
 SOLVE = """
 import importlib.util, mclq_core, sys
