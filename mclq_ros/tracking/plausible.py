@@ -1,0 +1,174 @@
+"""What a believable pose is, for recordings and for the live tracker alike.
+
+Positions are rows of x, y, z, or of x, y where there is no height. Times are in seconds and do not decrease.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}  # in metres
+UP_AXES = ("z", "y")
+HEIGHTS = (-0.3, 2.6)  # m: from a foot on an uneven floor to a raised hand
+TOP_SPEED = 7.0  # m/s that nobody keeps up indoors
+SPEED_SECONDS = 0.5  # speed is taken over this long, so that neither noise nor a burst counts as speed
+STILL_SECONDS = 1.0  # a pose that repeats for longer is worth a word
+
+_WORN = (0.5, 2.3)  # m: the heights at which a tracker is worn
+_LEVEL = 0.5  # m by which a walking person's height varies at most
+_CLIMB = 1.2  # m: more than a crouch
+_CRAWL = 0.1  # m/s
+_JUMP = 0.15  # m beyond what speed explains
+
+
+def z_up_metres(positions: np.ndarray, up: str = "z", unit: str = "m") -> np.ndarray:
+    """Positions (..., 3) of a right-handed source with the axis `up` and in `unit`, as metres with z up."""
+    turned = positions[..., [0, 2, 1]] * [1.0, -1.0, 1.0] if up == "y" else positions
+    return turned * UNITS[unit]
+
+
+class Lost(NamedTuple):
+    """Masks over a track's poses. No pose is in two."""
+
+    placeholder: np.ndarray  # zeros, or the one point that the driver's offset makes of them: leave out
+    frozen: np.ndarray  # the last pose, sent again while the body moved on: leave out
+    still: np.ndarray  # long repeats with no sign of a loss, as a fixed or made-up pose has: keep, and say so
+
+
+def lost_poses(times: np.ndarray, positions: np.ndarray) -> Lost:
+    """Which of a track's finite positions, in metres, a driver sent for a body that it had lost."""
+    if not len(times):
+        return Lost(*np.zeros((3, 0), bool))
+    is_new = np.r_[True, np.diff(positions, axis=0).any(axis=1)]
+    run = np.cumsum(is_new) - 1  # of equal positions
+    first, last = times[is_new], times[np.r_[is_new[1:], True]]
+    points, counts = positions[is_new], np.bincount(run)
+    moves = np.diff(points, axis=0)
+    steps, waits = np.linalg.norm(moves, axis=1), first[1:] - last[:-1]
+    jumps = steps > _JUMP + TOP_SPEED * waits
+    grain = min(np.abs(moves[moves != 0]).min(initial=1.0), 0.01)  # m to which the source rounds
+
+    # Someone who stood still starts off no faster than they walk. A frozen pose has to catch up.
+    speeds = np.r_[0.0, np.where(jumps, 0.0, steps / np.maximum(np.diff(first), 1e-3)), 0.0]
+    walked = 1.5 * np.maximum(speeds[:-2], speeds[2:]) * waits + max(2 * grain, 0.002)
+    catches_up = np.r_[steps > walked, False]
+    is_long = last - first >= STILL_SECONDS
+    froze = (catches_up | (is_long & _is_noisy(moves, grain))) & (~jumps).any()
+
+    stand_in = _is_zero(points) & _zeros_mean_lost(points, jumps)
+    if (~jumps).any():
+        # Away from the track on both sides, and at exactly one point more than once.
+        apart = np.r_[True, jumps] & np.r_[jumps, True]
+        spots, spot = np.unique(points[apart], axis=0, return_inverse=True)
+        visits = np.bincount(spot.ravel(), counts[apart], len(spots))
+        stand_in |= np.isin(_keys(points), _keys(spots[visits > 1]))
+    placeholder = stand_in[run]
+    frozen = froze[run] & ~is_new & ~placeholder
+    return Lost(placeholder, frozen, is_long[run] & ~is_new & ~placeholder & ~frozen)
+
+
+def _keys(points: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(points + 0.0).view(f"V{points.itemsize * points.shape[1]}").ravel()
+
+
+def _is_zero(points: np.ndarray) -> np.ndarray:
+    return np.asarray(~points.any(axis=1))
+
+
+def _zeros_mean_lost(points: np.ndarray, jumps: np.ndarray) -> bool:
+    """A track with no heights may really cross the origin, but does not jump there."""
+    zero = _is_zero(points)
+    has_heights = points.shape[1] == 3 and (zero.all() or points.any(axis=0).all())
+    return bool(has_heights or (jumps & (zero[1:] | zero[:-1])).any())
+
+
+def _is_noisy(moves: np.ndarray, grain: float) -> bool:
+    """Whether the track zigzags as a measured one does, so that a body at rest would never repeat."""
+    if len(moves) < 30:
+        return False
+    moves = np.pad(moves, ((0, 0), (0, 3 - moves.shape[1])))
+    # Sideways only: uneven times make even a computed path look rough along its length.
+    swerves = np.cross(moves[:-1], moves[1:]) / np.linalg.norm(moves[:-1], axis=1, keepdims=True)
+    zigzags = np.mean((swerves[1:] * swerves[:-1]).sum(axis=1) < 0) > 0.35
+    return bool(zigzags and np.median(np.linalg.norm(swerves, axis=1)) > max(5 * grain, 1e-6))
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Where and how fast a person went, in the source's unit and axes. A few stray poses do not change it."""
+
+    low: np.ndarray  # by axis
+    high: np.ndarray
+    speed: float  # that is kept up for a tenth of the time; 0 if the track is too short to tell
+
+    @classmethod
+    def of(cls, times: np.ndarray, positions: np.ndarray) -> Motion:
+        """Of one or more finite positions, which may still include lost ones."""
+        keep = np.r_[True, np.diff(positions, axis=0).any(axis=1)] & ~_is_zero(positions)
+        if keep.any():
+            times, positions = times[keep], positions[keep]
+        later = np.searchsorted(times, times + SPEED_SECONDS)
+        earlier = np.flatnonzero(later < len(times))
+        later = later[earlier]
+        distances = np.linalg.norm(positions[later] - positions[earlier], axis=1)
+        speeds = distances / (times[later] - times[earlier])
+        low, high = np.percentile(positions, [5, 95], axis=0)
+        return cls(low, high, float(np.percentile(speeds, 90)) if len(speeds) else 0.0)
+
+    def in_metres(self, unit: str) -> Motion:
+        return Motion(self.low * UNITS[unit], self.high * UNITS[unit], self.speed * UNITS[unit])
+
+    def units(self) -> list[str]:
+        """The units in which a person could have moved so. Metres, where they fit, are the only answer."""
+        fits = [unit for unit in UNITS if self.in_metres(unit)._is_human_sized()]
+        if "m" in fits:
+            return ["m"]
+        worn = [unit for unit in fits if any(map(self.in_metres(unit)._is_worn, (1, 2)))]
+        return worn or [unit for unit in fits if self.speed * UNITS[unit] > 2 * _CRAWL] or fits
+
+    def up_axis(self) -> str | None:
+        """'z' or 'y', where a walk in metres keeps level in that axis and could not in the other."""
+        if len(self.low) < 3:
+            return "z"
+        spans = self.high - self.low
+        for name, up, other in ("z", 2, 1), ("y", 1, 2):
+            is_no_height = spans[other] > _CLIMB or (self._is_worn(up) and not self._is_height(other))
+            if spans[up] < _LEVEL and is_no_height:
+                return name
+        return None
+
+    def hints_at_y_up(self) -> bool:
+        """Whether y, in metres, looks more like the height than z does. Weaker than `up_axis`."""
+        if self.up_axis() or self.high[2] == self.low[2] == 0:
+            return self.up_axis() == "y"
+        return self._is_worn(1) and bool(self.low[2] < _WORN[0] / 2)
+
+    def speed_problem(self) -> str:
+        """Why no person moves at this speed, in m/s, or nothing."""
+        extent = float(np.linalg.norm(self.high - self.low))
+        if self.speed > TOP_SPEED:
+            return f"moves at {self.speed:,.0f} m/s, which no person does"
+        if 0 < self.speed < _CRAWL and extent > 1.0:
+            return f"covers {extent:.1f} m at about {self.speed:.2g} m/s at most, which is no walk"
+        return ""
+
+    def height_problem(self, heights: tuple[float, float] = HEIGHTS) -> str:
+        """Why z, in metres, is no person's height above the floor, or nothing."""
+        if len(self.low) < 3 or self._is_height(2, heights):
+            return ""
+        return f"is at a height of {self.low[2] if self.low[2] < heights[0] else self.high[2]:,.1f} m"
+
+    def _is_height(self, axis: int, heights: tuple[float, float] = HEIGHTS) -> bool:
+        return bool(heights[0] <= self.low[axis] and self.high[axis] <= heights[1])
+
+    def _is_worn(self, axis: int) -> bool:
+        has_heights = len(self.low) == 3
+        return has_heights and self._is_height(axis, _WORN) and self.high[axis] - self.low[axis] < _LEVEL
+
+    def _is_human_sized(self) -> bool:
+        # Ten times a height leaves room for an origin on another floor, and none for centimetres.
+        is_low = len(self.low) < 3 or min(abs(self.low[1:])) < 10 * HEIGHTS[1]
+        return self.speed <= TOP_SPEED and is_low
