@@ -13,11 +13,13 @@ import time
 from pathlib import Path
 from typing import Any
 
-from mclq_core.evaluation.simulated_people import LONGEST_SECONDS, PATTERNS
+from mclq_core.evaluation.simulated_people import LONGEST_SECONDS
 from mclq_core.parameters import suggestion
 from mclq_ros.graphs.flight import Graph, sim_graph
 from mclq_ros.parameters.configure import split_assignments
+from mclq_ros.parameters.world import WORLD
 from mclq_ros.sim.drills import DRILLS
+from mclq_ros.sim.scene import work_station
 
 LANDING_ALLOWANCE = 60.0  # s for which people walk on after the task
 
@@ -29,7 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fault", metavar="NAME", help=f"rehearse a failure in mid-flight: {', '.join(DRILLS)}")
     add("--params", metavar="FILE", help="a ROS parameter file; what it says about devices is set aside")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="one parameter, such as lambda=3")
-    add("--pattern", choices=PATTERNS, help="how the simulated people walk (default random)")
+    patterns = WORLD["walkers.pattern"].choices
+    add("--pattern", choices=patterns, help="how the simulated people walk (default random)")
     add("--people", type=int, metavar="N", help="how many, from 0 to 10 (default 1)")
     add("--walks", metavar="CSV", help="walk this t,id,x,y table instead")
     add("--no-record", action="store_true", help="write no bag and no report in flights/")
@@ -76,7 +79,10 @@ def _graph(args: argparse.Namespace) -> Graph:
     assignments = {name: value for name, value in walkers.items() if value is not None}
     if args.walks:
         assignments["walkers.file"] = args.walks
-    graph = sim_graph(args.params, assignments | split_assignments(args.set), None if args.no_record else "")
+    assignments, record = assignments | split_assignments(args.set), None if args.no_record else ""
+    graph = sim_graph(args.params, assignments, record)
+    if station := work_station(WORLD.resolve(graph["world"]), graph["planner"]):
+        graph = sim_graph(args.params, assignments | station, record)
     if args.fault in ("person-lost", "person-jump") and not graph["tracker"]["people"]:
         raise ValueError(f"The fault {args.fault} needs a person. Give --people 1.")
     graph["bridge"]["takeoff.auto"] = True  # so the demo never has to call a take-off service
@@ -122,6 +128,8 @@ def _summary(result: dict[str, Any]) -> str:
         "closest": "nobody was there" if closest is None else f"{closest:.2f} m",
         "laps": f"{result['laps']:.1f}",
         "fence": f"{result['outside_fence_m']:.2f} m outside" if result["outside_fence_m"] else "kept inside",
+        "obstacles": result["in_obstacle_m"] and f"{result['in_obstacle_m']:.2f} m inside one",
+        "cornered": result["cornered_s"] and f"for {result['cornered_s']:.2f} s, with no way out left",
         "late ticks": f"{result['late_ticks']} of {result['ticks']}",
         "fault": result["fault"],
         "reaction": result["fault"] and ("none was needed" if reaction is None else f"{reaction:.2f} s"),

@@ -14,6 +14,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from mclq_core.flight.command import TICK_SECONDS
 from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
 from mclq_ros.demo.monitor import Monitor
 from mclq_ros.graphs.as_processes import Runner
@@ -33,6 +34,7 @@ class Flight:
         self._duration, self._drill, self._show = duration, drill, show
         self._interrupts = 0
         self._shown = -math.inf
+        self._counted = self._cornered = 0  # ticks
         self.failures: dict[str, str] = {}  # the last words of each node that exited unasked
 
     def fly(self, graph: Graph, logs: Path) -> dict[str, Any]:
@@ -108,6 +110,10 @@ class Flight:
 
     def _spin(self) -> None:
         self._executor.spin_once(timeout_sec=0.05)
+        if plan := self._monitor.plan:  # only the newest is heard, so it stands for any that were missed
+            if plan.status == "cornered" and self._monitor.flight.state in AIRBORNE:
+                self._cornered += plan.tick - self._counted
+            self._counted = plan.tick
         if time.monotonic() - self._shown < 0.1:
             return
         self._shown = time.monotonic()
@@ -124,6 +130,8 @@ class Flight:
                 return "starting: waiting for the planner, which compiles on its first run"
             return f"starting: {'; '.join(flight.blockers) or 'waiting for the nodes'}"
         state = flight.state.replace("_", " ") + (f" ({flight.reason})" if flight.reason else "")
+        if flight.state in AIRBORNE and monitor.plan and monitor.plan.status == "cornered":
+            state += ", CORNERED"
         if math.isinf(monitor.began) or not score:
             return state
         closest = "-" if score["closest_m"] is None else f"{score['closest_m']:.2f} m"
@@ -140,6 +148,7 @@ class Flight:
         reactions = [(when, reason) for when, reason in protective if when >= monitor.fault_time]
         return {
             **{name: value for name, value in monitor.score.items() if name != "down"},
+            "cornered_s": round(self._cornered * TICK_SECONDS, 2),
             "ticks": monitor.plan.tick + 1 if monitor.plan else 0,
             "late_ticks": monitor.plan.late_ticks if monitor.plan else 0,
             "fault": self._drill if math.isfinite(monitor.fault_time) else None,
