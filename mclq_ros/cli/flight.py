@@ -1,75 +1,107 @@
-"""`mclq takeoff`, `mclq land` and `mclq emergency`: the bridge's services, for machines without `ros2`."""
+"""`mclq takeoff`, `mclq land` and `mclq emergency`: by each bridge's stop socket, and failing that by ROS.
+
+A stop waits for every import here, so ROS and NumPy are left to the fallback.
+"""
 
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
 import sys
 import time
-from typing import Any
+from collections.abc import Callable
 
-import rclpy
-from rclpy.node import Node
-from rclpy.signals import SignalHandlerOptions
-from std_srvs.srv import Trigger
+from mclq_ros.cli.namespaces import absolute_namespace, only_one
+from mclq_ros.stop_socket.client import Answer, ask, current_domain, domains_in_use
 
-from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
-from mclq_ros.dds.discovery import DISCOVERY_SECONDS, discovered
-from mclq_ros.msg import FlightStatus
-from mclq_ros.nodes.base import RELIABLE
-
-ANSWER_SECONDS = 1.0
 MANOEUVRE_SECONDS = 40.0
+_ON_THE_WAY = {"takeoff": ("taking_off",), "land": ("taking_off", "flying", "holding", "landing")}
+_ARRIVED = {"takeoff": ("flying", "holding"), "land": ("grounded",)}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Uses the ROS domain in ROS_DOMAIN_ID. Exits with 1 if the bridge refuses, and says why."
+    parser.add_argument(
+        "--namespace",
+        type=absolute_namespace,
+        help="of one bridge, such as cf1. Without it, land and emergency go to every bridge",
+    )
+    parser.epilog = "Uses the ROS domain in ROS_DOMAIN_ID. Exits with 1 if a bridge refuses, and says why."
 
 
 def run(args: argparse.Namespace) -> int:
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        node = rclpy.create_node(f"mclq_{args.command}_{os.getpid()}", start_parameter_services=False)
-        statuses: list[FlightStatus] = []
-        node.create_subscription(FlightStatus, "flight_status", statuses.append, RELIABLE)
-        response = _call(node, args.command)
-        if not response.success:
-            print(f"mclq {args.command}: refused: {response.message}", file=sys.stderr)
-            return 1
-        print(response.message, flush=True)
-        return 0 if args.command == "emergency" else _await_outcome(node, args.command, statuses)
-    finally:
-        rclpy.shutdown()
+    command, namespace, domain = args.command, args.namespace, current_domain()
+    answers, silent = _by_socket(command, domain, namespace)
+    for answer in answers:
+        _tell(command, answer, named=len(answers) + silent > 1)
+    if answers and (namespace or not (silent or _reaches_other_computers())):
+        return _conclude(command, answers, lambda: ask("status", domain)[0])
+    if not answers and not silent and (others := [n for n in domains_in_use() if n != domain]):
+        _complain(command, f"looking in ROS domain {domain}, but you have a bridge in domain {others[0]}")
+
+    from mclq_ros.cli.flight_by_ros import Bridges
+
+    with contextlib.closing(Bridges(namespace)) as bridges:
+        heard = 0
+        for answer in bridges.order(command, done=[answer.namespace for answer in answers]):
+            answers.append(answer)
+            heard += 1
+            _tell(command, answer, named=len(answers) > 1 or answer.namespace != (namespace or "/"))
+        if heard < max(bridges.asked, 0 if namespace and heard else silent):
+            raise OSError("A bridge did not answer, but may have acted. Look at the drone and its output.")
+        if not answers:
+            raise OSError(
+                f"No bridge answers in ROS domain {domain}{f', namespace {namespace}' if namespace else ''}. "
+                "Start a launch file, or set ROS_DOMAIN_ID to the one that it or the demo uses."
+            )
+        return _conclude(command, answers, lambda: [*bridges.states(), *ask("status", domain)[0]])
 
 
-def _call(node: Node, service: str) -> Trigger.Response:
-    client: Any = node.create_client(Trigger, service)
-    if not discovered(client.service_is_ready):
-        raise OSError(
-            f"No bridge answers in ROS domain {os.environ.get('ROS_DOMAIN_ID') or 0}. "
-            "Start a launch file, or set ROS_DOMAIN_ID to the one that it or the demo uses."
-        )
-    # DDS can lose the first exchange with a new client. Asking twice to come down does no harm.
-    for _ in range(1 if service == "takeoff" else 5):
-        future = client.call_async(Trigger.Request())
-        patience = DISCOVERY_SECONDS if service == "takeoff" else ANSWER_SECONDS
-        rclpy.spin_until_future_complete(node, future, timeout_sec=patience)
-        if future.done():
-            return future.result()
-    raise OSError("The bridge did not answer, but may have acted. Look at the drone and the bridge's output.")
+def _by_socket(command: str, domain: int, namespace: str | None) -> tuple[list[Answer], int]:
+    if command != "takeoff" or namespace:
+        return ask(command, domain, namespace)
+    found, silent = ask("status", domain)
+    if not found or silent or _reaches_other_computers():  # only ROS can tell whether there are several
+        return [], silent
+    return ask(command, domain, only_one(answer.namespace for answer in found))
 
 
-def _await_outcome(node: Node, command: str, statuses: list[FlightStatus]) -> int:
-    """Returns once the drone is flying, or down, so that commands can follow one another in a script."""
-    deadline = time.monotonic() + MANOEUVRE_SECONDS
-    stale_until = time.monotonic() + 0.3  # statuses from before the request may still be queued
-    while time.monotonic() < deadline:
-        rclpy.spin_once(node, timeout_sec=0.1)
-        if not statuses or time.monotonic() < stale_until:
-            continue
-        state, reason = statuses[-1].state, statuses[-1].reason
-        if state == "taking_off" or (command == "land" and state in AIRBORNE):
-            continue
-        print(state.capitalize() + (f": {reason}" if reason not in ("", REQUESTED) else ""))
-        return 0 if state in (("flying", "holding") if command == "takeoff" else ("grounded",)) else 1
-    raise OSError("The bridge stopped reporting. Look at the drone and the bridge's output.")
+def _reaches_other_computers() -> bool:
+    setting = os.environ.get
+    if setting("ROS_DISTRO") == "humble":
+        return setting("ROS_LOCALHOST_ONLY") == "0"
+    scope = setting("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    return scope not in ("LOCALHOST", "OFF") or any(
+        map(setting, ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"))
+    )
+
+
+def _tell(command: str, answer: Answer, named: bool) -> None:
+    who = f"{answer.namespace}: " if named else ""
+    if answer.accepted:
+        print(who + answer.message, flush=True)
+    else:
+        _complain(command, f"{who}refused: {answer.message}")
+
+
+def _complain(command: str, text: str) -> None:
+    print(f"mclq {command}: {text}", file=sys.stderr, flush=True)
+
+
+def _conclude(command: str, answers: list[Answer], states: Callable[[], list[Answer]]) -> int:
+    """Returns once each drone is flying, or down, so that commands can follow one another in a script."""
+    moving = {answer.namespace for answer in answers if answer.accepted}
+    if command == "emergency" or not moving:
+        return 0 if all(answer.accepted for answer in answers) else 1
+    failed, deadline = False, time.monotonic() + MANOEUVRE_SECONDS
+    while moving:
+        if time.monotonic() > deadline:
+            raise OSError("A bridge stopped reporting. Look at the drone and the bridge's output.")
+        time.sleep(0.05)
+        for namespace, _, _, state, reason in states():
+            if namespace in moving and state not in _ON_THE_WAY[command]:
+                moving.remove(namespace)
+                failed |= state not in _ARRIVED[command]
+                why = f": {reason}" if reason not in ("", "landing was requested") else ""
+                print(f"{namespace}: " * (len(answers) > 1) + state.capitalize() + why, flush=True)
+    return int(failed)
