@@ -17,6 +17,12 @@ def longest_bridged(stamps: np.ndarray) -> float:
     return max(GAP_SECONDS, _GAP_PERIODS * float(np.median(np.diff(stamps)))) if len(stamps) > 1 else 0.0
 
 
+def seconds_seen(stamps: np.ndarray) -> np.ndarray:
+    """The running total, at each of the increasing `stamps`, of the time that was not in a dropout."""
+    waits = np.diff(stamps, prepend=stamps[:1])
+    return np.cumsum(np.where(waits <= longest_bridged(stamps), waits, 0.0))
+
+
 def resample(rows: np.ndarray, times: np.ndarray) -> np.ndarray:
     """The x, y of `rows` (t, x, y; t increasing) at `times`: NaN before, after and in dropouts."""
     stamps = rows[:, 0]

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.flight_log import json_object, plan_topics
+from mclq_ros.recordings.pilot_version import pilot_version, recorded_version
 
 TOLERANCE = 1e-6  # m/s
 
@@ -49,6 +51,21 @@ def reproduce(path: str | os.PathLike[str], *, progress: bool = False) -> dict[s
             f"{path} cannot be reproduced: {cause}. Record with record:=true from before take-off."
         )
     return {"ticks": compared, "skipped": skipped, "differing": differing, "max_error_m_s": largest}
+
+
+def why_it_differs(path: Path) -> str:
+    """The likeliest cause, in a sentence, of commands in the bag at `path` that were not reproduced."""
+    recorded, installed = recorded_version(path), pilot_version()
+    if recorded == installed:
+        return (
+            "The commands differ although this version of the pilot flew them. "
+            "Another kind of processor rounds differently, which can send the search another way."
+        )
+    which = f"{recorded}, and this is {installed}" if recorded else "one from before bags named their pilot"
+    return (
+        f"The commands differ because another version of the pilot flew them ({which}). "
+        "Reproduce the bag with the version that recorded it."
+    )
 
 
 def _xyz(point: Any) -> np.ndarray:

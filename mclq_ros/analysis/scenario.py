@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from mclq_core.evaluation import Flight, Score, fly, on_ticks
+from mclq_core.evaluation.resample import seconds_seen
 from mclq_core.flight.command import TICK_SECONDS, Command
+from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.recordings.bags.flight_log import AIRBORNE, ON_TASK
@@ -19,6 +22,8 @@ from mclq_ros.recordings.recording import Recording
 
 NO_REACTION = "Recorded people do not react: they walk as they did, wherever the replayed drone flies."
 _PROGRESS_TICKS = 250
+_ROUNDING = 1e-6  # s: a change that falls on a tick must be in force at that tick
+_HARDLY_SEEN = 0.5  # of the time
 _GROUND_SECONDS = 2.0  # kept before the first take-off and after the last landing
 
 
@@ -45,9 +50,13 @@ class Scenario:
         self.names, self.drone_name = list(recording.people), recording.drone_name
         self.samples, self.notes = recording.samples, list(recording.notes)
         self._defaults, self._overrides = dict(defaults or {}), dict(overrides or {})
-        self._as_recorded = self._defaults | self._overrides | recording.parameters
         tracks = on_ticks(recording.tracks.values(), (self.origin, end))
         self.people = tracks[:, : len(self.names)]  # (ticks, people, 2)
+        edges = self.origin + np.arange(len(tracks) + 1) * TICK_SECONDS
+        self._seen_seconds = {  # in each tick
+            name: np.diff(np.interp(edges, rows[:, 0], seconds_seen(rows[:, 0]))).astype(np.float32)
+            for name, rows in recording.people.items()
+        }
         self._drone = None if recording.drone is None else tracks[:, -1].copy()
         # Our own bags say when the drone flew: someone who walks past it on the floor is no intrusion.
         self._legs = self._ticks_in(ON_TASK) or [range(len(tracks))]
@@ -61,16 +70,14 @@ class Scenario:
 
     def parameters(self, tick: int = 0, overrides: Values | None = None) -> dict[str, Any]:
         """What the replayed pilot is set to at `tick`, or when it first flies if that is later."""
-        recorded = self.log.parameters_at(self.origin + max(tick, self._legs[0].start) * TICK_SECONDS)
-        return PILOT.resolve({**self._defaults, **recorded, **self._overrides, **(overrides or {})})
+        return PILOT.resolve({**self._defaults, **self._logged(tick), **self._overrides, **(overrides or {})})
 
     def recorded(self) -> Outcome | None:
         """The flight as it was recorded; None where there is none."""
         if self._drone is None or np.isnan(self._drone).all():
             return None
-        parameters = PILOT.resolve(self._as_recorded)
-        summary = self._score(parameters, self._drone, self.log.plans)
-        return Outcome("recorded", parameters, self._drone, summary, self.log.plans)
+        summary = self._score(self._as_recorded, self._drone, self.log.plans)
+        return Outcome("recorded", self._as_recorded(0), self._drone, summary, self.log.plans)
 
     def replayed(self, overrides: Values | None = None, progress: Callable[[int], object] = id) -> Outcome:
         """Fly the simulated drone against the recorded people. `progress` is given counts of ticks."""
@@ -81,8 +88,15 @@ class Scenario:
             plans.extend(
                 self.origin + np.array(leg) * TICK_SECONDS, flight.step_seconds, flight.escapes.tolist()
             )
-        parameters = self.parameters(0, overrides)
-        return Outcome("replayed", parameters, path, self._score(parameters, path, plans), plans)
+        summary = self._score(lambda tick: self.parameters(tick, overrides), path, plans)
+        return Outcome("replayed", self.parameters(0, overrides), path, summary, plans)
+
+    def _logged(self, tick: int) -> dict[str, Any]:
+        t = self.origin + max(tick, self._legs[0].start) * TICK_SECONDS
+        return self.log.parameters_at(t + _ROUNDING)
+
+    def _as_recorded(self, tick: int) -> dict[str, Any]:
+        return PILOT.resolve(self._defaults | self._overrides | self._logged(tick))
 
     def _fly(
         self, leg: range, overrides: Values | None, plans: PlanLog, progress: Callable[[int], object]
@@ -120,13 +134,22 @@ class Scenario:
         latest = np.searchsorted(changes[:, 0], self.origin + np.array(leg) * TICK_SECONDS, side="right") - 1
         return np.c_[changes[latest, 1:], np.zeros(len(leg))]
 
-    def _score(self, parameters: Values, path: np.ndarray, plans: PlanLog) -> dict[str, Any]:
-        score = Score(parameters)
-        score.add(path, self.people)
-        planned = len(plans.times) > 0
-        return score.summary() | {
-            "duration_s": round(int(np.isfinite(path[:, 0]).sum()) * TICK_SECONDS, 2),
+    def _score(self, in_force: Callable[[int], Values], path: np.ndarray, plans: PlanLog) -> dict[str, Any]:
+        """Each stretch of `path` is judged by the orbit, fence and obstacles `in_force` at its first tick."""
+        whole, stretches = Score(in_force(0)), []
+        whole.add(path, self.people)
+        for first, last in pairwise(sorted({0, len(path), *(self._tick(t) for t, _ in self.log.changes)})):
+            stretches.append(Score(in_force(first)))
+            stretches[-1].add(path[first : last + 1])  # one more, or the turn between stretches is lost
+        flown, planned = np.isfinite(path[:, 0]), len(plans.times) > 0
+        return whole.summary() | {
+            "laps": sum(score.laps for score in stretches),
+            "outside_fence_m": max(score.outside_fence_m for score in stretches),
+            "in_obstacle_m": max(score.in_obstacle_m for score in stretches),
+            "duration_s": round(int(flown.sum()) * TICK_SECONDS, 2),
+            "seen_s": {name: round(float(seen[flown].sum()), 2) for name, seen in self._seen_seconds.items()},
             "escape_share": float(np.mean(plans.escapes)) if planned else None,
+            "cornered_s": round(len(plans.cornered) * TICK_SECONDS, 2) if planned else None,
             "step_p99_ms": float(np.percentile(plans.solve_seconds, 99)) * 1e3 if planned else None,
         }
 
@@ -142,12 +165,19 @@ class Scenario:
             self.notes.insert(0, f"The motors were cut in this recording. {stops[0].rstrip('.')}.")
         if self._drone is not None and np.isnan(self._drone).all():
             self.notes.append("The drone never took off, so there is no recorded flight to score.")
+        for name, seen in self._seen_seconds.items():
+            if (seconds := float(seen.sum())) < _HARDLY_SEEN * len(seen) * TICK_SECONDS:
+                self.notes.append(
+                    f"'{name}' was seen for only {seconds:.2f} s of {len(seen) * TICK_SECONDS:.1f} s. "
+                    "The scores say nothing about them for the rest."
+                )
         parameters = self.parameters()
+        self.notes += concerns(parameters)
         inside = (self.people >= parameters["fence.min"][:2]) & (self.people <= parameters["fence.max"][:2])
         if self.names and not inside.all(axis=2).any():
             self.notes.append(
-                "Nobody ever comes inside the fence, so the replay shows little. Check that positions are in "
-                "metres, and set task.center, fence.min and fence.max to suit the room."
+                "Nobody ever comes inside the fence, so the replay shows little. `mclq inspect` gives the "
+                "task and the fence that suit the room."
             )
 
 

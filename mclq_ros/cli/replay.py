@@ -13,12 +13,21 @@ from tqdm import tqdm
 
 from mclq_ros.analysis.report import write_page
 from mclq_ros.analysis.report.content import plain, spelt
-from mclq_ros.analysis.reproduce import reproduce
+from mclq_ros.analysis.reproduce import reproduce, why_it_differs
 from mclq_ros.analysis.scenario import NO_REACTION, Outcome, Scenario
 from mclq_ros.analysis.sweep import Sweep, parse_sweep, run_sweep
-from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides
+from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides, read_as_asked
 from mclq_ros.recordings.bags.files import is_bag
-from mclq_ros.recordings.recording import read_recording
+
+_COLUMNS = {  # heading, decimals
+    "intrusions": ("intrusions", 0),
+    "closest_m": ("closest (m)", 3),
+    "laps": ("   laps", 2),
+    "outside_fence_m": ("outside fence (m)", 2),
+    "in_obstacle_m": ("in obstacle (m)", 2),
+    "cornered_s": ("cornered (s)", 2),
+    "duration_s": ("time (s)", 1),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,11 +50,9 @@ def run(args: argparse.Namespace) -> int:
     if args.reproduce and not is_bag(args.path):
         raise ValueError(f"--reproduce needs a bag that mclq_ros recorded, and {args.path} is no bag.")
     reproduced = reproduce(args.path, progress=True) if args.reproduce else None
-    scenario = Scenario(
-        read_recording(args.path, args.person, args.drone, y_up=args.y_up, progress=True),
-        pilot_defaults(),
-        overrides,
-    )
+    scenario = Scenario(read_as_asked(args.path, args), pilot_defaults(), overrides)
+    if reproduced and reproduced["differing"]:
+        scenario.notes.append(why_it_differs(args.path))
     for note in scenario.notes:
         print(f"Note: {note}", file=sys.stderr)
     recorded, sweep = scenario.recorded(), None
@@ -93,17 +100,21 @@ def _print_text(
     scenario: Scenario, outcomes: list[Outcome], sweep: Sweep | None, reproduced: dict[str, Any] | None
 ) -> None:
     for name, count in scenario.samples.items():
-        print(f"{'drone ' if name == scenario.drone_name else 'person'}  {name}: {count:,} poses")
+        if name == scenario.drone_name:
+            print(f"drone   {name}: {count:,} poses")
+        else:
+            seen = (f"{o.summary['seen_s'][name]:.2f} s of the {o.name} flight" for o in outcomes)
+            print(f"person  {name}: {count:,} poses, seen for {' and '.join(seen)}")
     rows = [(outcome.name, outcome.summary) for outcome in outcomes]
     rows += [(f"{sweep.parameter}={spelt(run['value'])}", run) for run in sweep.runs()] if sweep else []
     width = max(len(label) for label, _ in rows)
-    print(f"\n{'':{width}}  intrusions  closest (m)     laps  outside fence (m)  time (s)")
+    print(f"\n{'':{width}}", *(heading for heading, _ in _COLUMNS.values()), sep="  ")
     for label, row in rows:
-        closest = "-" if row["closest_m"] is None else f"{row['closest_m']:.3f}"
-        print(
-            f"{label:{width}}  {row['intrusions']:10}  {closest:>11}  {row['laps']:7.2f}  "
-            f"{row['outside_fence_m']:17.2f}  {row['duration_s']:8.1f}"
+        cells = (
+            ("-" if row[key] is None else f"{row[key]:.{decimals}f}").rjust(len(heading))
+            for key, (heading, decimals) in _COLUMNS.items()
         )
+        print(f"{label:{width}}", *cells, sep="  ")
     print(f"\n{NO_REACTION}")
     if reproduced:
         ticks, differing, skipped = (reproduced[key] for key in ("ticks", "differing", "skipped"))

@@ -9,10 +9,17 @@ from typing import Any
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import ParameterError
 from mclq_ros.parameters.configure import configure, split_assignments
+from mclq_ros.recordings.recording import Recording, read_recording
 from mclq_ros.resources.share import share
 
 
 def add_source_arguments(parser: argparse.ArgumentParser) -> None:
+    add_reading_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that say who is who in a recording, and what it leaves unsaid."""
     parser.add_argument(
         "--person",
         action="append",
@@ -22,7 +29,11 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--drone", metavar="SOURCE", help="the same for the recorded drone")
     parser.add_argument("--y-up", action="store_true", help="the bag's y axis points up, as in Motive")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def read_as_asked(path: Path, args: argparse.Namespace) -> Recording:
+    """The recording at `path`, read with the options of `add_reading_arguments`."""
+    return read_recording(path, args.person, args.drone, y_up=args.y_up, progress=True)
 
 
 def pilot_defaults() -> dict[str, Any]:

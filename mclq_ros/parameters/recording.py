@@ -1,5 +1,6 @@
 """The parameters of the recorder and player nodes."""
 
+from mclq_core.flight.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Parameter, Schema
 from mclq_ros.parameters.frame import FRAME
@@ -27,4 +28,5 @@ PLAYER = Schema(
     Parameter("seek", 0.0, "Jump to this time from the start of the recording", "s", 0.0, 21600.0),
     Parameter("loop", False, "Start again at the end instead of exiting"),
     *(PILOT[name] for name in ("task.center", "task.radius", "task.height", "fence.min", "fence.max")),
+    *(PILOT[name] for name in OBSTACLE_PARAMETERS),
 )  # fmt: skip

@@ -36,6 +36,7 @@ class Recording:
     samples: dict[str, int]  # poses read, by source
     notes: list[str] = field(default_factory=list)  # what was wrong with it, and what was done about that
     log: FlightLog = field(default_factory=FlightLog)
+    doubts: list[str] = field(default_factory=list)  # the notes that say it may be misread, and the fix
 
     @property
     def tracks(self) -> dict[str, np.ndarray]:
@@ -85,6 +86,17 @@ def read_recording(
         recording = _from_table(path, people, drone)
     _check_times(recording)
     return recording
+
+
+def recordings_in(path: Path) -> list[Path]:
+    """`path` if it is one recording, or else the recordings in that folder."""
+    if is_bag(path) or not path.is_dir():
+        return [path]
+    visible = (entry for entry in sorted(path.iterdir()) if not entry.name.startswith("."))
+    found = [entry for entry in visible if entry.suffix.lower() == ".csv" or is_bag(entry)]
+    if not found:
+        raise ValueError(f"{path} holds no bag and no table of positions.")
+    return found
 
 
 def _from_table(path: Path, people: Sequence[str], drone: str | None) -> Recording:

@@ -57,7 +57,7 @@ def read_flight_log(bag: Bag) -> FlightLog:
     current: dict[str, dict[str, Any]] = {}
     for topic, t, message in bag.messages([*plans, *ours]):
         if topic in plans:
-            log.plans.extend((t,), (message.solve_time,), (message.status == "escape",))
+            log.plans.extend((t,), (message.solve_time,), (message.status in ("escape", "cornered"),))
             log.plans.sketch(t, message)
             wish = (message.desired.x, message.desired.y)
             if wish != (log.desired[-1][1:] if log.desired else (0, 0)):

@@ -18,6 +18,7 @@ class PlanLog:
 
     def __init__(self) -> None:
         self.times, self.solve_seconds, self.escapes = array("d"), array("d"), array("b")
+        self.cornered = array("d")  # the time of each tick at which no way out was left
         self.sketches: list[tuple[float, tuple[str, ...], np.ndarray]] = []
         self.interval = 0.1  # s between sketches; doubles whenever there are too many
         self._numbers = 0
@@ -28,11 +29,13 @@ class PlanLog:
         self.escapes.extend(escapes)
 
     def sketch(self, t: float, plan: Any) -> None:
-        """Keep `plan` (a Command or a Plan message) if one is due.
+        """Keep `plan` (a Command or a Plan message) if one is due. Call it at every tick.
 
         A sketch is centimetres: the drone's x, y pairs, then for each person the predicted pairs, the
         worst pairs and the margins.
         """
+        if plan.status == "cornered":
+            self.cornered.append(t)
         if self.sketches and t - self.sketches[-1][0] < 0.95 * self.interval:
             return
         names, points = tuple(plan.names), STEPS + 1

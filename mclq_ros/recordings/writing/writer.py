@@ -11,6 +11,7 @@ from typing import BinaryIO, NamedTuple, cast
 import yaml
 from mcap.writer import Writer
 
+from mclq_ros.recordings.pilot_version import pilot_version
 from mclq_ros.recordings.writing.sealed_file import SealedFile
 
 FORMAT = "1"  # of the topics and their meaning
@@ -50,6 +51,7 @@ class BagWriter:
         self.folder = folder.resolve()
         self._parts: list[_Part] = []
         self._time = 0
+        self._pilot = pilot_version()
         self._begin_part()
         self.flush()
 
@@ -92,7 +94,7 @@ class BagWriter:
         self._channels: dict[Topic, int] = {}
         self._mcap = Writer(cast(BinaryIO, self._file))
         self._mcap.start(profile="ros2")
-        self._mcap.add_metadata("mclq_ros", {"format": FORMAT})
+        self._mcap.add_metadata("mclq_ros", {"format": FORMAT, "pilot": self._pilot})
 
     def _end_part(self) -> None:
         self.flush()

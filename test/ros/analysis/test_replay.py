@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from mclq_core import Pilot
+from mclq_ros.recordings.bags.decoding import known_types
+from mclq_ros.recordings.pilot_version import pilot_version
+from mclq_ros.recordings.writing import writer
 
 EPOCH = 1_700_000_000.0
 
@@ -54,6 +57,25 @@ def test_our_own_bag_is_replayed_while_on_task_with_its_changes(mclq, write_bag,
     assert seen[-400:].count(3) == pytest.approx(150, abs=1) and seen[-1] == 5
     mclq("replay", bag, "--json", "--set", "lambda=1")
     assert set(seen[-399:]) == {1}
+
+
+def test_each_stretch_is_scored_by_the_room_that_was_then_in_force(mclq, write_bag, own_flight):
+    """At 6 s the drone is 135° round. One new obstacle lies behind it on the orbit, and one ahead."""
+    change = {"obstacles.circles": [0, 1.5, 0.4, 0, -1.5, 0.25], "fence.max": [3, 1.2, 2.5]}
+    _, result, _ = mclq("replay", write_bag(own_flight(change=change)), "--json", "--set", "controller=none")
+    recorded = result["recorded"]
+    assert recorded["in_obstacle_m"] == pytest.approx(0.25, abs=0.02) and recorded["outside_fence_m"] == 0
+    assert recorded["laps"] == pytest.approx(1, abs=1e-3) and recorded["cornered_s"] == 0.08
+    assert recorded["escape_share"] == pytest.approx(10 / 600)
+    assert recorded["seen_s"] == {"ann": pytest.approx(9.5, abs=0.03)}
+
+
+def test_obstacles_can_be_set_and_swept(mclq, write_bag, messages):
+    bag = write_bag(messages.walk() + messages.walk("/cf", y=0))
+    arguments = ["--drone", "/cf", "--set", "controller=none", "--set", "obstacles.circles=[1,0,0.3]"]
+    _, result, _ = mclq("replay", bag, "--json", *arguments, "--sweep", "obstacles.boxes=[],[-3,-3,3,3]")
+    assert result["recorded"]["in_obstacle_m"] == pytest.approx(0.3, abs=0.02)
+    assert [run["in_obstacle_m"] > 0 for run in result["sweep"]["runs"]] == [False, True]
 
 
 def test_a_sweep_gives_what_single_replays_give(mclq, standing, tmp_path):
@@ -138,6 +160,25 @@ def test_a_command_that_differs_fails_the_check(mclq, write_bag, planned):
     planned[70][2].velocity.x += 0.01
     code, out, _ = mclq("replay", write_bag(planned), "--reproduce")
     assert code == 1 and "Reproduced 99 of 100" in out
+
+
+@pytest.mark.parametrize("flown_by", [None, "0123456789ab", pilot_version()])
+def test_a_difference_is_put_down_to_another_version_only_if_it_was_one(
+    mclq, write_bag, planned, tmp_path, monkeypatch, flown_by
+):
+    planned[70][2].velocity.x += 0.01
+    bag = write_bag(planned)
+    if flown_by:
+        monkeypatch.setattr(writer, "pilot_version", lambda: flown_by)
+        bag, store = tmp_path / "ours", known_types()
+        ours = writer.BagWriter(bag)
+        for topic, t, message in sorted(planned, key=lambda entry: entry[1]):
+            described = writer.Topic(topic, message.__msgtype__, "")
+            ours.write(described, round(t * 1e9), bytes(store.serialize_cdr(message, described.type)))
+        ours.close()
+    code, result, _ = mclq("replay", bag, "--reproduce", "--json")
+    blamed = "another version of the pilot" in " ".join(result["notes"])
+    assert code == 1 and blamed == (flown_by != pilot_version())
 
 
 def test_commands_after_a_lost_plan_are_skipped_not_failed(mclq, write_bag, planned):

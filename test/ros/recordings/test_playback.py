@@ -1,4 +1,3 @@
-import math
 from pathlib import Path
 
 import numpy as np
@@ -37,14 +36,27 @@ def test_the_recorded_drone_state_and_wishes_are_played_at_their_times():
     assert late[1:] == (pytest.approx((5, 2)), (0.5, 0.0), "flying")
 
 
-def test_the_simulated_drone_starts_where_the_recorded_one_was_and_lags_its_command():
+def test_the_simulated_drone_starts_where_the_recorded_one_was_and_takes_up_its_command():
     playback = play(track(0, 10, 2.0), closed_loop=True, seek=1.0)
-    playback.command = 0.5j
-    for _ in range(100):
+    assert playback.frame().drone == pytest.approx((1, 2)) and playback.frame().state is None
+    playback.command, path = 0.5j, []
+    for _ in range(300):
         playback.advance()
-    expected = 2 + 0.5 * (2 - 0.23 * (1 - math.exp(-2 / 0.23)))
-    assert playback.frame().drone == pytest.approx((1, expected), abs=0.015)
-    assert playback.frame().state is None
+        path.append(playback.frame().drone)
+    assert path[4] == pytest.approx((1, 2), abs=0.005)  # it has to tilt first
+    assert np.subtract(path[-1], path[-51]) == pytest.approx((0, 0.5), abs=0.005)
+
+
+def test_the_simulated_drone_follows_the_firmwares_own_flight(shared_data):
+    logged = np.genfromtxt(shared_data / "firmware/steps.csv", delimiter=",", names=True)[:450]
+    playback, path = play(track(0, 10, 2.0), closed_loop=True), []
+    for row in logged:
+        path.append(playback.frame().drone)
+        playback.command = complex(row["cmd_vx"], row["cmd_vy"])
+        playback.advance()
+    truth = np.c_[logged["x"], logged["y"]]
+    moved, really = (rows[50:] - rows[:-50] for rows in (np.array(path), truth))  # in each second
+    assert np.abs(really).max() > 0.5 and np.abs(moved - really).max() < 0.1
 
 
 def test_a_jump_past_the_end_is_refused():

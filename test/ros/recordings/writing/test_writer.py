@@ -11,6 +11,7 @@ from std_msgs.msg import String
 
 from mclq_ros.nodes.recorder import TOPICS
 from mclq_ros.recordings.bags.bag import Bag
+from mclq_ros.recordings.pilot_version import pilot_version
 from mclq_ros.recordings.writing import writer
 from mclq_ros.recordings.writing.definitions import describe_topic
 from mclq_ros.recordings.writing.writer import BagWriter
@@ -41,7 +42,9 @@ def test_every_recorded_type_is_decoded_from_the_bags_own_definitions(tmp_path):
     with (tmp_path / "bag" / "bag_0.mcap").open("rb") as file:
         mcap = make_reader(file, validate_crcs=True)
         assert mcap.get_summary().statistics.message_count == len(TOPICS)
-        assert [(m.name, m.metadata) for m in mcap.iter_metadata()] == [("mclq_ros", {"format": "1"})]
+        assert [(m.name, m.metadata) for m in mcap.iter_metadata()] == [
+            ("mclq_ros", {"format": "1", "pilot": pilot_version()})
+        ]
 
 
 def test_a_bag_that_is_never_closed_is_whole_up_to_its_last_flush(tmp_path):
