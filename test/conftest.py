@@ -1,13 +1,12 @@
 """Keeps every test's ROS traffic on this machine, and apart from other tests and real flights."""
 
-import contextlib
-import fcntl
 import os
 import tempfile
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from fixtures.domains import free_domain
 
 pytest_plugins = ["fixtures.bags", "fixtures.commands"]
 
@@ -18,28 +17,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
-
-
-@contextlib.contextmanager
-def free_domain():
-    """A DDS domain that no other test holds, in this run or another. Above 101 its ports are not safe."""
-    for offset in range(60):
-        domain = 42 + (os.getpid() + offset) % 60
-        with Path(tempfile.gettempdir(), f"mclq-test-domain-{os.getuid()}-{domain}").open("w") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            with pytest.MonkeyPatch.context() as patch:
-                patch.setenv("ROS_DOMAIN_ID", str(domain))
-                patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-                patch.delenv("ROS_STATIC_PEERS", raising=False)
-                patch.delenv("ROS_DISCOVERY_SERVER", raising=False)
-                if os.environ.get("ROS_DISTRO") == "humble":
-                    patch.setenv("ROS_LOCALHOST_ONLY", "1")
-                yield domain
-            return
-    raise RuntimeError("All 60 test domains are taken by other test runs.")
 
 
 @pytest.fixture(scope="session", autouse=True)
