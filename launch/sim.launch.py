@@ -6,4 +6,4 @@ from mclq_ros.graphs.under_launch import describe
 
 def generate_launch_description():
     walkers = ("walkers.pattern", "walkers.count", "walkers.file")
-    return describe(sim_graph, ("lambda", "beta", "M", "N", "pose_source", *walkers))
+    return describe(sim_graph, ("lambda", "beta", "M", "N", "clearance", "pose_source", *walkers))

@@ -17,11 +17,11 @@ from rclpy.parameter import parameter_value_to_python
 from mclq_core.parameters import Parameter
 from mclq_ros.nodes.descriptors import ros_parameter
 from mclq_ros.parameters import configure
+from mclq_ros.parameters.sections import FLYING, absolute_namespace
 from mclq_ros.parameters.yaml_file import text_of, value_of
 
 TIMEOUT = 5.0  # s to find a node, and again for its answer
 SETTLE = 1.0  # s to wait for the other nodes once those that fly the drone are found
-FLYING = {"planner", "bridge", "tracker"}
 
 _NAME = "such as lambda: for every node that has it, or for one as in planner.seed"
 
@@ -93,7 +93,7 @@ def _running(wanted: Iterable[str], namespace: str) -> Iterator[tuple[Node, list
     try:
         client = Node(
             "_mclq_param",
-            namespace="/" + namespace.strip("/"),
+            namespace=absolute_namespace(namespace) or "/",
             start_parameter_services=False,
             enable_rosout=False,
         )
@@ -103,7 +103,7 @@ def _running(wanted: Iterable[str], namespace: str) -> Iterator[tuple[Node, list
             time.sleep(0.05)
             seen = client.get_node_names_and_namespaces()
             found = [node for node in wanted if (node, client.get_namespace()) in seen]
-            if found and FLYING.intersection(wanted).issubset(found):
+            if found and set(FLYING).intersection(wanted).issubset(found):
                 deadline = min(deadline, time.monotonic() + SETTLE)
         if not found:
             raise TimeoutError(

@@ -12,8 +12,7 @@ from collections.abc import Iterator
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from mclq_ros.dds.discovery import discovered
-from mclq_ros.graphs.flight import discovery
+from mclq_ros.dds.discovery import discovered, discovery
 
 OWN_DOMAINS = range(31, 42)
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from mclq_ros.graphs.flight import Graph
 from mclq_ros.parameters.configure import ros_arguments
+from mclq_ros.parameters.sections import absolute_namespace
 
 EXIT_SECONDS = 20.0  # enough to land in
 _PR_SET_PDEATHSIG = 1
@@ -21,16 +22,17 @@ _LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 class Runner:
-    """A context manager, for the main thread. Each process writes to NAME.log in `logs`."""
+    """A context manager, for the main thread. Each node runs in `namespace`, and writes `logs`/NAME.log."""
 
-    def __init__(self, graph: Graph, logs: Path) -> None:
+    def __init__(self, graph: Graph, logs: Path, namespace: str = "") -> None:
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self._graph, self._logs = graph, logs
+        self._remap = ["-r", f"__ns:={absolute_namespace(namespace)}"] if namespace.strip("/") else []
 
     def __enter__(self) -> Runner:
         try:
             for name, values in self._graph.items():
-                self.start(name, ["-m", f"mclq_ros.nodes.{name}", *ros_arguments(values)])
+                self.start(name, ["-m", f"mclq_ros.nodes.{name}", *ros_arguments(values), *self._remap])
         except BaseException:
             self.stop()
             raise

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import itertools
-import os
 import socket
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from mclq_core.parameters import ParameterError
-from mclq_ros.parameters.configure import configure, owners, schemas
+from mclq_ros.parameters.catalogue import schemas, shared_names
+from mclq_ros.parameters.configure import configure, owners
 from mclq_ros.recordings.writing.writer import check_unused
 from mclq_ros.resources.share import share
 from mclq_ros.sim.scene import person_name, read_walkers
@@ -19,14 +19,19 @@ Graph = dict[str, dict[str, Any]]  # each node's name, and the values that it is
 
 
 def sim_graph(
-    params: str | None = None, assignments: Mapping[str, object] | None = None, record: str | None = None
+    params: str | None = None,
+    assignments: Mapping[str, object] | None = None,
+    record: str | None = None,
+    namespace: str | None = None,
+    joy: bool = False,
 ) -> Graph:
     """`record` is a new folder, "" for flights/<time>, or None not to record.
 
+    `namespace` chooses the sections of `params`; with None, the file's own does. `joy` adds the gamepad.
     What a parameter file says about devices is set aside, so that a lab's own file can be rehearsed.
     """
     assignments = assignments or {}
-    values = _configure("sim.yaml", params, assignments)
+    values = _configure("sim.yaml", params, assignments, namespace)
     world = _complete(values, "world")
     count = len(read_walkers(world["walkers.file"])) if world["walkers.file"] else world["walkers.count"]
     port = values["world"].get("port") or _free_port()
@@ -46,13 +51,18 @@ def sim_graph(
         values[node] |= settings
     values["world"]["port"] = port
     values["bridge"].setdefault("takeoff.auto", True)
-    return _select(values, ("planner", "world", "tracker", "bridge"), record)
+    return _select(values, ("planner", "world", "tracker", "bridge"), record, joy)
 
 
 def live_graph(
-    params: str | None = None, assignments: Mapping[str, object] | None = None, record: str | None = None
+    params: str | None = None,
+    assignments: Mapping[str, object] | None = None,
+    record: str | None = None,
+    namespace: str | None = None,
+    joy: bool = False,
 ) -> Graph:
-    values = _configure("live.yaml", params, assignments or {})
+    """The nodes of a real flight. The arguments are those of `sim_graph`."""
+    values = _configure("live.yaml", params, assignments or {}, namespace)
     bridge, tracker = _complete(values, "bridge"), _complete(values, "tracker")
     if not bridge["uri"]:
         raise ParameterError("Give the drone's address, such as uri:=radio://0/80/2M/E7E7E7E7E7.")
@@ -60,27 +70,20 @@ def live_graph(
         raise ParameterError("A live flight takes off only when asked. Remove 'takeoff.auto'.")
     if tracker["simulated"]:
         raise ParameterError("A live flight needs real trackers. Remove 'simulated', or use sim.launch.py.")
-    return _select(values, ("planner", "tracker", "bridge"), record)
+    return _select(values, ("planner", "tracker", "bridge"), record, joy)
 
 
-def discovery(network: bool = False) -> dict[str, str]:
-    """The environment that confines ROS to this computer, or opens it: who sees the nodes can fly them."""
-    if os.environ.get("ROS_DISTRO") == "humble":
-        return {"ROS_LOCALHOST_ONLY": "0" if network else "1"}
-    if network:
-        return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
-
-
-def _configure(shipped: str, params: str | None, assignments: Mapping[str, object]) -> Graph:
+def _configure(
+    shipped: str, params: str | None, assignments: Mapping[str, object], namespace: str | None
+) -> Graph:
     files = [share("config", "planner.yaml"), share("config", shipped)]
-    values = configure([*files, Path(params).expanduser()] if params else files, assignments)
+    values = configure([*files, Path(params).expanduser()] if params else files, assignments, namespace)
     # A fence given to the planner alone holds for the bridge too: the nodes describe one room.
     known = schemas()
     for node, other in itertools.permutations(values, 2):
-        for name, value in values[node].items():
-            if name in known[other] and known[other][name] is known[node][name]:
-                values[other].setdefault(name, value)
+        for name in shared_names(known[node], known[other]):
+            if name in values[node]:
+                values[other].setdefault(name, values[node][name])
     return values
 
 
@@ -88,7 +91,8 @@ def _complete(values: Graph, node: str) -> dict[str, Any]:
     return schemas()[node].resolve(values[node])
 
 
-def _select(values: Graph, nodes: tuple[str, ...], record: str | None) -> Graph:
+def _select(values: Graph, nodes: tuple[str, ...], record: str | None, joy: bool) -> Graph:
+    nodes += ("gamepad",) * joy
     for node in nodes:
         _complete(values, node)
     graph = {node: values[node] for node in nodes}

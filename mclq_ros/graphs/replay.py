@@ -25,9 +25,18 @@ ROS_ARGUMENTS = {
 
 
 def replay_graph(
-    params: str | None = None, assignments: Mapping[str, object] | None = None, record: str | None = None
+    params: str | None = None,
+    assignments: Mapping[str, object] | None = None,
+    record: str | None = None,
+    namespace: str | None = None,
+    joy: bool = False,
 ) -> Graph:
-    """The planner starts from the parameters in one of our own bags; the user's take precedence."""
+    """The planner starts from the parameters in one of our own bags; the user's take precedence.
+
+    `params` is read for the flight that it describes, whatever `namespace` the replay runs in.
+    """
+    if joy:
+        raise ParameterError("A replay takes no gamepad. Leave out 'joy'.")
     if record is not None:
         raise ParameterError("A replay is not recorded. Use `mclq replay` for its figures and its report.")
     user = configure([Path(params).expanduser()] if params else [], assignments)

@@ -1,23 +1,23 @@
-"""A node graph as a ROS launch description."""
+"""A node graph as a ROS launch description.
+
+Launch is imported where it is used, so that the launch files can be read and tested where there is none.
+"""
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Callable, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Collection, Mapping, Sequence
+from logging import Logger
 from typing import Any
 
 from mclq_core.parameters import ParameterError
-from mclq_ros.graphs.flight import Graph, discovery
+from mclq_ros.graphs.flight import Graph
+from mclq_ros.graphs.launch_arguments import OPTIONS, Request, own_arguments, read_arguments
 from mclq_ros.parameters.configure import owners, ros_arguments, schemas
+from mclq_ros.parameters.frame import FRAME
+from mclq_ros.resources.share import share
 
 LANDING_SECONDS = 25  # that launch waits after Ctrl-C before it signals again, and then kills
-
-_OPTIONS = {
-    "params": ("", "Your own parameter file, read after the package's"),
-    "record": ("false", "true records a bag in flights/<time>; or name a new folder"),
-    "network": ("false", "true lets other computers see, and so command, the nodes"),
-}
-_SWITCH = {"true": True, "1": True, "false": False, "0": False}
 
 
 def describe(
@@ -25,62 +25,97 @@ def describe(
     featured: tuple[str, ...],
     leaders: tuple[str, ...] = ("bridge",),
     extra: Mapping[str, Sequence[str]] | None = None,
+    namespace: str | None = None,
 ) -> Any:
     """Every parameter is a launch argument; `featured` are the ones that --show-args lists.
 
     Only the exit of one of `leaders` ends the launch. `extra` holds further ROS arguments, by node.
+    A graph that runs in one `namespace` only names it.
     """
-    # Imported here so that the arguments can be read and tested where there is no launch.
-    from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+    from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
     from launch.launch_description import LaunchDescription
+    from launch.logging import get_logger
     from launch_ros.actions import Node
 
+    helps = {name: next(iter(owners(name, schemas()).values())).help for name in featured}
+    declared = {name: f"{text}. Empty: as configured" for name, text in helps.items()} | OPTIONS
+
     def start(context: Any) -> list[Any]:
-        given = context.launch_configurations
-        graph, environment, ignored = read_arguments(make_graph, given)
+        configurations, log, passed = context.launch_configurations, get_logger("mclq_ros"), _passed(context)
+        given, notes = own_arguments(configurations, passed, declared)
+        if namespace is not None:
+            if "namespace" in passed and given.get("namespace", namespace).strip("/") != namespace.strip("/"):
+                raise ParameterError(f"This launch file always runs in {namespace}. Leave out 'namespace'.")
+            given["namespace"] = namespace
+        request = read_arguments(make_graph, given, configurations.get("ros_namespace", ""))
+        for warning in notes + request.warnings:
+            log.warning(warning)
+        level = ["--log-level", request.log_level] if request.log_level else []
         nodes = [
             Node(
                 package="mclq_ros",
                 executable=name,
-                arguments=[*ros_arguments(values), *(extra or {}).get(name, ())],
-                additional_env=environment,
-                output="screen",
+                arguments=[*ros_arguments(values), *(extra or {}).get(name, ()), *level],
                 sigterm_timeout=str(LANDING_SECONDS),
                 on_exit=Shutdown() if name in leaders else None,
+                **_surroundings(request),
             )
-            for name, values in graph.items()
+            for name, values in request.graph.items()
         ]
-        notes = [LogInfo(msg=f"'{name}' is not a parameter of mclq_ros") for name in ignored]
-        return notes + nodes
+        return nodes + _companions(request, log)
 
-    helps = {name: next(iter(owners(name, schemas()).values())).help for name in featured}
-    arguments = {name: ("", f"{text}. Empty: as configured") for name, text in helps.items()} | _OPTIONS
     declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=text)
-        for name, (default, text) in arguments.items()
+        DeclareLaunchArgument(name, default_value="", description=text) for name, text in declared.items()
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=start)])
+    # In a group, or these empty defaults would replace those that an enclosing file declares later.
+    return LaunchDescription([GroupAction([*declarations, OpaqueFunction(function=start)])])
 
 
-def read_arguments(
-    make_graph: Callable[..., Graph], given: Mapping[str, Any]
-) -> tuple[Graph, dict[str, str], list[str]]:
-    """The graph, its environment, and the names that seem to belong to an enclosing launch file."""
-    parameters = [parameter.name for schema in schemas().values() for parameter in schema]
-    names = {name.lower(): name for name in (*_OPTIONS, *parameters)}
-    options = {name: given.get(name, default) for name, (default, _) in _OPTIONS.items()}
-    assignments, ignored = {}, []
-    for name, value in given.items():
-        if name in _OPTIONS or not isinstance(value, str) or not value:
-            continue
-        if name in names.values() or "." in name:
-            assignments[name] = value
-        elif near := difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.8):
-            raise ParameterError(f"There is no launch argument '{name}'. Did you mean '{names[near[0]]}'?")
-        else:
-            ignored.append(name)
-    network = _SWITCH.get(options["network"].lower())
-    if network is None:
-        raise ParameterError(f"'network' must be true or false, not '{options['network']}'.")
-    record = {True: "", False: None, None: options["record"]}[_SWITCH.get(options["record"].lower())]
-    return make_graph(options["params"], assignments, record), discovery(network), ignored
+def _passed(context: Any) -> Collection[str]:
+    """The names of the arguments in the command line or the include that led straight here.
+
+    Launch keeps no record of them. It visits its actions recursively, so the include is still on the stack.
+    """
+    from launch.actions import IncludeLaunchDescription
+    from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
+
+    frame = inspect.currentframe()
+    while frame is not None:
+        for value in frame.f_locals.values():
+            if isinstance(value, IncludeLaunchDescription):
+                names = (normalize_to_list_of_substitutions(name) for name, _ in value.launch_arguments)
+                return {perform_substitutions(context, name) for name in names}
+        frame = frame.f_back
+    return context.launch_configurations.keys() - {"ros_namespace"}
+
+
+def _surroundings(request: Request) -> dict[str, Any]:
+    return {"namespace": request.namespace or None, "additional_env": request.environment, "output": "screen"}
+
+
+def _companions(request: Request, log: Logger) -> list[Any]:
+    """The nodes of other packages."""
+    from ament_index_python.packages import get_packages_with_prefixes
+    from launch_ros.actions import Node
+
+    installed, nodes = get_packages_with_prefixes(), []
+    if request.rviz and "rviz2" not in installed:
+        raise ParameterError("rviz:=true needs the ROS package rviz2. Install it, or use `mclq console`.")
+    if request.rviz:
+        frame = request.graph["planner"].get(FRAME.name, FRAME.default)
+        nodes.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=["-d", str(share("config", "mclq.rviz")), "-f", frame],
+                remappings=[("/markers", "markers"), ("/path", "path")],
+                **_surroundings(request),
+            )
+        )
+    if "gamepad" in request.graph and "joy" in installed:
+        nodes.append(Node(package="joy", executable="joy_node", **_surroundings(request)))
+    elif "gamepad" in request.graph:
+        log.warning(
+            f"The ROS package joy is not installed. Install it, or publish Joy on {request.namespace}/joy."
+        )
+    return nodes

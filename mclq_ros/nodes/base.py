@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import gc
-import itertools
 import math
-import os
 import signal
 import sys
 import time
@@ -14,18 +12,17 @@ from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from mclq_core.parameters import ParameterError, Schema, Values
+from mclq_core.parameters import Schema
+from mclq_ros.dds.discovery import confine_discovery
 from mclq_ros.dds.transport import avoid_shared_memory
 from mclq_ros.msg import FlightStatus
-from mclq_ros.nodes.descriptors import descriptor, plain_value, ros_parameter, ros_type
-from mclq_ros.parameters import configure
+from mclq_ros.nodes.input_types import InputTypes
+from mclq_ros.nodes.tunable import TunableNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -44,32 +41,31 @@ _STAY_SECONDS = {
 }
 
 
-class SchemaNode(Node):
-    """A node whose parameters are `schema`, and whose current values are `settings`.
-
-    The schema checks every value, not rclpy: rclpy would refuse 2 for 2.0, and anything beyond a slider.
-    """
+class SchemaNode(TunableNode):
+    """A node of this package. It names each publisher of the wrong type on any of its subscriptions."""
 
     def __init__(self, name: str, schema: Schema, **options: Any) -> None:
-        self.schema = schema
         self.finished = False
-        super().__init__(name, **options)
-        self.settings: dict[str, Any] = schema.resolve(self._overrides())
-        for parameter in schema:
-            self.declare_parameter(parameter.name, ros_type(parameter), ignore_override=True)
-        super().set_parameters_atomically([ros_parameter(p, self.settings[p.name]) for p in schema])
+        super().__init__(name, schema, **options)
+        self.input_types = InputTypes(self)
+        self._warnings: dict[str, list[str]] = {}
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # runs on while simulated time is paused
         self.create_timer(1.0, self._publish_diagnostics, clock=self.steady_clock)
         self._flight = "", -math.inf  # the bridge's state, and when it was heard
         self.create_subscription(FlightStatus, "flight_status", self._on_flight_status, LATEST)
 
-    def apply_settings(self, changes: Values) -> None:
-        """Called with checked values before they enter `settings`. Raise ParameterError to refuse them."""
-
     def diagnose(self) -> Iterable[DiagnosticStatus]:
         """Called once a second."""
         return [self.status(OK, "Running")]
+
+    def warn_of(self, part: str, warnings: list[str]) -> None:
+        """Logs those that are new, and keeps them all in the diagnostics until the next call for `part`."""
+        for warning in warnings:
+            if warning not in self._warnings.get(part, ()):
+                self.get_logger().warning(warning)
+        if warnings or part in self._warnings:
+            self._warnings[part] = warnings
 
     def request_stop(self) -> None:
         """Called after each SIGINT, SIGTERM or SIGHUP."""
@@ -86,7 +82,7 @@ class SchemaNode(Node):
     ) -> DiagnosticStatus:
         return DiagnosticStatus(
             level=level,
-            name=self.get_name() + (f": {part}" if part else ""),
+            name=f"{self.get_namespace()}/{self.get_name()}".lstrip("/") + (f": {part}" if part else ""),
             message=message,
             hardware_id="mclq",
             values=[
@@ -95,63 +91,31 @@ class SchemaNode(Node):
             ],
         )
 
-    def set_parameters(self, parameter_list: list[rclpy.Parameter]) -> list[SetParametersResult]:
-        return [self.set_parameters_atomically([parameter]) for parameter in parameter_list]
-
-    def set_parameters_atomically(self, parameter_list: list[rclpy.Parameter]) -> SetParametersResult:
-        if all(configure.is_ros_own(parameter.name) for parameter in parameter_list):
-            return super().set_parameters_atomically(parameter_list)
-        try:
-            asked = {p.name: self.schema[p.name].check(p.value) for p in parameter_list}
-            changes = {name: value for name, value in asked.items() if value != self.settings[name]}
-            for name in changes:
-                if not self.schema[name].live:
-                    raise ParameterError(
-                        f"'{name}' is read at start-up. Restart {self.get_name()} to change it."
-                    )
-            settings = self.schema.resolve(changes, self.settings)
-            if changes:
-                self.apply_settings(changes)
-        except ParameterError as error:
-            self.get_logger().warning(f"Refused: {error}")
-            return SetParametersResult(successful=False, reason=str(error))
-        self.settings.update(settings)
-        return super().set_parameters_atomically([ros_parameter(self.schema[n], v) for n, v in asked.items()])
-
-    def describe_parameter(self, name: str) -> ParameterDescriptor:
-        if name in self.schema:
-            return descriptor(self.schema[name], self.settings[name])
-        return super().describe_parameter(name)
-
-    def _overrides(self) -> dict[str, Any]:
-        for flag, path in itertools.pairwise(sys.argv):
-            if flag == "--params-file":
-                configure.check_file_of_node(path, self.get_name(), self.schema)
-        for name in self._parameter_overrides:
-            if name not in self.schema and not configure.is_ros_own(name):
-                # Under /** it may be another node's; else this raises.
-                configure.owners(name, configure.schemas())
-        return {name: plain_value(p) for name, p in self._parameter_overrides.items() if name in self.schema}
-
     def _on_flight_status(self, status: FlightStatus) -> None:
         self._flight = status.state, time.monotonic()
 
     def _publish_diagnostics(self) -> None:
-        message = DiagnosticArray(status=list(self.diagnose()))
+        self.warn_of("inputs", self.input_types.review())
+        statuses = list(self.diagnose())
+        for part, warnings in self._warnings.items():
+            statuses.append(
+                self.status(WARN if warnings else OK, " ".join(warnings) or "In order", part=part)
+            )
+        message = DiagnosticArray(status=statuses)
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
 
 
 def run_node(factory: Callable[[], SchemaNode]) -> int:
     """Spins the node until it has finished, then destroys it. Returns the exit status of the process."""
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    avoid_shared_memory()
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     for stop in stops:  # until there is a node, which may compile for a minute, nothing needs saving
         signal.signal(stop, signal.SIG_DFL)
-    # ROS's own handlers would end communication at once, and the bridge has to land first.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        confine_discovery()
+        avoid_shared_memory()
+        # ROS's own handlers would end communication at once, and the bridge has to land first.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = factory()
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

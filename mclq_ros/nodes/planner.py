@@ -6,36 +6,43 @@ from collections.abc import Iterable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import PoseStamped, TwistStamped, Vector3
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from mclq_core import Pilot
 from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.msg import FlightStatus, People, Plan
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.nodes.peers import Comparison
 from mclq_ros.parameters.planner import PLANNER
 from mclq_ros.planning.loop import PlanningLoop, Tick, Vector
-from mclq_ros.planning.messages import markers_message, path_message, plan_message, xyz
+from mclq_ros.planning.markers import markers_message
+from mclq_ros.planning.messages import path_message, plan_message, xyz
 
 TICKS_PER_DRAWING = 5
 PLANS_QUEUED = 100  # a recording that misses one plan cannot reproduce the commands after it
 STALE_AGE = 0.3  # s of a person's fix at which the diagnostics warn
+CORNERED = "The drone is cornered: no escape is left. Step back from it, or land"
 
 
 class Planner(SchemaNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("planner", PLANNER, **options)
+        self.warn_of("settings", concerns(self.settings))
         self.get_logger().info("Preparing the solver; the first time, this takes up to a minute")
         pilot = Pilot.from_parameters({p.name: self.settings[p.name] for p in PILOT})
         self._loop = PlanningLoop(pilot, self.settings)
         self._last: Tick | None = None
         self._late_before = 0
         self._slowest = 0.0
+        self._statuses: set[str] = set()  # since the last report, which would miss a brief one
         self._ticked_early = False
+        self._bridge = Comparison(self, PLANNER, "bridge")
 
         self._commands = self.create_publisher(TwistStamped, "cmd_vel", RELIABLE)
         self._plans = self.create_publisher(Plan, "plan", PLANS_QUEUED)
@@ -43,7 +50,7 @@ class Planner(SchemaNode):
         self._paths = self.create_publisher(Path, "path", RELIABLE)
         self.create_subscription(People, "people", self._on_people, LATEST)
         self.create_subscription(PoseStamped, "drone/pose", self._on_pose, LATEST)
-        self.create_subscription(TwistStamped, "desired_vel", self._on_desired, LATEST)
+        self.input_types.subscribe("desired_vel", (TwistStamped, Twist), self._on_desired, LATEST)
         self.create_subscription(
             FlightStatus, "flight_status", lambda status: self._loop.on_flight_state(status.state), LATEST
         )
@@ -53,6 +60,7 @@ class Planner(SchemaNode):
 
     def apply_settings(self, changes: Values) -> None:
         self._loop.update(changes)
+        self.warn_of("settings", concerns({**self.settings, **changes}))
 
     def diagnose(self) -> Iterable[DiagnosticStatus]:
         now, loop, last = self._now(), self._loop, self._last
@@ -62,7 +70,8 @@ class Planner(SchemaNode):
             "late ticks": loop.late_ticks,
             "slowest solve (ms)": self._slowest * 1e3,
         }
-        self._slowest = 0.0
+        self._slowest, statuses, self._statuses = 0.0, self._statuses, set()
+        self.warn_of("shared settings", self._bridge.poll(self.settings))
         if errors := " ".join(loop.errors(now)):
             self.get_logger().error(errors, throttle_duration_sec=5.0)
             return [self.status(ERROR, errors, values)]
@@ -72,11 +81,16 @@ class Planner(SchemaNode):
             ]
         values |= {"people": len(last.people), "clearance (m)": float(last.command.clearance)}
         warnings = [f"No fresh fix of {name}" for name, age in last.ages.items() if age > STALE_AGE]
-        if last.command.status != "clear":
+        statuses.add(last.command.status)
+        if "cornered" in statuses:
+            warnings.insert(0, CORNERED)
+            self.get_logger().warning(CORNERED, throttle_duration_sec=5.0)
+        elif last.command.status != "clear":
             warnings.append("Escaping: no plan passes the clearance check")
         if late:
             warnings.append(f"Late ticks in the last second: {late}")
-        return [self.status(WARN if warnings else OK, "; ".join(warnings) or "Planning", values)]
+        level = ERROR if "cornered" in statuses else WARN if warnings else OK
+        return [self.status(level, "; ".join(warnings) or "Planning", values)]
 
     def _now(self) -> float:
         return float(self.get_clock().now().nanoseconds / 1e9)
@@ -92,8 +106,11 @@ class Planner(SchemaNode):
     def _on_pose(self, message: PoseStamped) -> None:
         self._loop.on_pose(self._now(), message.header.frame_id, _vector(message.pose.position))
 
-    def _on_desired(self, message: TwistStamped) -> None:
-        self._loop.on_desired(self._now(), message.header.frame_id, _vector(message.twist.linear))
+    def _on_desired(self, message: TwistStamped | Twist) -> None:
+        frame, twist = (
+            ("", message) if isinstance(message, Twist) else (message.header.frame_id, message.twist)
+        )
+        self._loop.on_desired(self._now(), frame, _vector(twist.linear))
 
     def _until_timer(self) -> float:
         return (self._timer.time_until_next_call() or 0) / 1e9
@@ -118,6 +135,7 @@ class Planner(SchemaNode):
         self._loop.count_late(deadline, self._now())
         self._plans.publish(plan_message(header, tick, self._loop.late_ticks))
         self._slowest = max(self._slowest, tick.solve_time)
+        self._statuses.add(tick.command.status)
         if tick.number % TICKS_PER_DRAWING == 0:
             if self._markers.get_subscription_count():
                 self._markers.publish(markers_message(header, tick, self.settings))

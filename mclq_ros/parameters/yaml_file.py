@@ -17,7 +17,8 @@ from mclq_core.parameters import Parameter, ParameterError
 from mclq_core.text import read_text
 
 MAX_CHARACTERS = 2**20
-MAX_DEPTH = 6
+MAX_DEPTH = 32
+MAX_ENTRIES = 10_000  # aliases can make millions of a few lines
 SECTION = "ros__parameters"
 _LAYOUT = f"Write the node's name (or /**), under it '{SECTION}:', and under that the parameters."
 _WORDS: dict[str, object] = {
@@ -41,20 +42,18 @@ def read_entries(path: str | os.PathLike[str]) -> list[Entry]:
     root = _compose(read_text(path), str(path))
     if not isinstance(root, yaml.MappingNode):
         raise ParameterError(f"{path} holds no parameters. {_LAYOUT}")
-    entries: dict[tuple[str, str], Entry] = {}
-    for keys, value, where in _leaves(root, (), str(path)):
+    entries: list[Entry] = []
+    for count, (keys, value, where) in enumerate(_leaves(root, (), str(path))):
+        if count == MAX_ENTRIES:
+            raise ParameterError(f"{path} holds more than {MAX_ENTRIES} parameters, the limit.")
         if keys[-1] == SECTION and _is_blank(value):  # every line under it is commented out
             continue
         if SECTION not in keys[1:-1]:
             raise ParameterError(f"{where}: '{keys[-1]}' is not under a node's '{SECTION}'. {_LAYOUT}")
         split = keys.index(SECTION, 1)
-        entry = Entry(
-            "/".join(key.strip("/") for key in keys[:split]), ".".join(keys[split + 1 :]), value, where
-        )
-        first = entries.setdefault((entry.node, entry.name), entry)
-        if first is not entry:
-            raise ParameterError(f"{where}: '{entry.name}' is already set at {first.where}. Remove one.")
-    return list(entries.values())
+        node = "/".join(filter(None, (key.strip("/") for key in keys[:split])))
+        entries.append(Entry(node, ".".join(keys[split + 1 :]), value, where))
+    return entries
 
 
 def value_of(parameter: Parameter, written: yaml.Node | str) -> Any:

@@ -1,10 +1,9 @@
-"""The node graphs, and the launch arguments that shape them. Nothing here starts a node."""
+"""The node graphs. Nothing here starts a node."""
 
 import pytest
 
 from mclq_core.parameters import ParameterError
-from mclq_ros.graphs.flight import discovery, live_graph, sim_graph
-from mclq_ros.graphs.under_launch import read_arguments
+from mclq_ros.graphs.flight import live_graph, sim_graph
 
 RADIO = "radio://0/80/2M/E7E7E7E7E7"
 LAB = f"""
@@ -52,34 +51,13 @@ def test_a_live_graph_needs_a_well_formed_address(uri):
         live_graph(assignments={"uri": uri})
 
 
-def test_launch_arguments_win_over_the_file_and_empty_ones_do_not(lab):
-    given = {"params": lab, "lambda": "", "beta": "3", "task.radius": "1", "record": "True", "rviz": "true"}
-    graph, _, ignored = read_arguments(live_graph, given)
-    assert [graph["planner"][name] for name in ("lambda", "beta", "task.radius")] == [5.0, 3.0, 1.0]
-    assert "recorder" in graph and ignored == ["rviz"]
-
-
-@pytest.mark.parametrize(
-    ("given", "words"),
-    [({"lamda": "3"}, "lambda"), ({"m": "3"}, "'M'"), ({"task.radios": "1"}, "task.radius"),
-     ({"recrod": "true"}, "record"), ({"network": "maybe"}, "true or false")],
-)  # fmt: skip
-def test_a_misspelt_launch_argument_is_an_error(given, words):
-    with pytest.raises(ParameterError, match=words):
-        read_arguments(sim_graph, given)
-
-
 def test_a_used_folder_is_refused_for_recording(lab, tmp_path):
     with pytest.raises(FileExistsError):
         sim_graph(record=str(tmp_path))
 
 
-@pytest.mark.parametrize(
-    ("distro", "name", "closed", "opened"),
-    [("humble", "ROS_LOCALHOST_ONLY", "1", "0"),
-     ("jazzy", "ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST", "SUBNET")],
-)  # fmt: skip
-def test_discovery_stays_on_this_computer_unless_asked(monkeypatch, distro, name, closed, opened):
-    monkeypatch.setenv("ROS_DISTRO", distro)
-    assert discovery()[name] == read_arguments(sim_graph, {})[1][name] == closed
-    assert read_arguments(sim_graph, {"network": "true"})[1][name] == opened
+def test_obstacles_reach_every_node_that_has_them_and_can_be_cleared_at_launch(tmp_path):
+    (tmp_path / "room.yaml").write_text("planner:\n  ros__parameters:\n    obstacles.circles: [1, 2, 0.5]\n")
+    graph = sim_graph(str(tmp_path / "room.yaml"), {"obstacles.boxes": "[]"})
+    for node in "planner", "bridge", "world":
+        assert (graph[node]["obstacles.circles"], graph[node]["obstacles.boxes"]) == ((1, 2, 0.5), ())

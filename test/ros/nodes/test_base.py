@@ -15,6 +15,8 @@ from mclq_ros.nodes.base import SchemaNode
 from mclq_ros.nodes.descriptors import descriptor
 from mclq_ros.parameters.configure import configure, ros_arguments, schemas
 
+pytestmark = pytest.mark.flight
+
 # A node with the real parameters of the one named in its first argument, and no other behaviour.
 BARE_NODE = """
 import sys
@@ -116,6 +118,7 @@ def test_every_parameter_has_help_and_every_number_a_slider_that_rqt_can_draw(no
         ("lamda", 1.0, "Did you mean 'lambda'"),
         ("task.height", 5.0, "inside the fence"),
         ("frame", "map", "Restart planner"),
+        ("use_sim_time", True, "Restart planner"),
     ],
 )
 def test_a_bad_change_is_refused_with_its_reason_and_changes_nothing(planner, name, value, reason):
@@ -124,7 +127,7 @@ def test_a_bad_change_is_refused_with_its_reason_and_changes_nothing(planner, na
         [rclpy.Parameter("beta", value=1.0), rclpy.Parameter(name, value=value)]
     )
     assert not result.successful and reason in result.reason
-    assert planner.settings == before
+    assert planner.settings == before and not planner.get_clock().ros_time_is_active
     assert planner.get_parameter("beta").value == before["beta"]
 
 

@@ -1,7 +1,11 @@
 """The planner over real DDS, on a simulated clock that the test moves."""
 
+import dataclasses
 import json
 import math
+import signal
+import subprocess
+import sys
 import time
 from collections import defaultdict
 
@@ -15,12 +19,29 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker, MarkerArray
 
 from mclq_core import Pilot
 from mclq_ros.msg import People, Person, Plan
 from mclq_ros.nodes.planner import Planner
 
+pytestmark = pytest.mark.flight
+
+# Publishes a geometry_msgs type on a topic. A process of its own, as Fast DDS gives each one type a topic.
+PUBLISHER = """
+import sys, time, geometry_msgs.msg, rclpy
+rclpy.init(args=[])
+node, message = rclpy.create_node("teleop"), getattr(geometry_msgs.msg, sys.argv[1])()
+if sys.argv[1].startswith("Twist"):
+    getattr(message, "twist", message).linear.x = float(sys.argv[3])
+publisher = node.create_publisher(type(message), sys.argv[2], 1)
+try:
+    while True:
+        publisher.publish(message)
+        time.sleep(0.05)
+finally:
+    node.destroy_node()
+"""
 OUTPUTS = {
     "cmd_vel": TwistStamped,
     "plan": Plan,
@@ -31,8 +52,8 @@ OUTPUTS = {
 
 
 class Rig:
-    def __init__(self):
-        self.planner = Planner(parameter_overrides=[rclpy.Parameter("use_sim_time", value=True)])
+    def __init__(self, *overrides):
+        self.planner = Planner(parameter_overrides=[rclpy.Parameter("use_sim_time", value=True), *overrides])
         node = rclpy.create_node("rig")
         self.heard = defaultdict(list)
         for topic, kind in OUTPUTS.items():
@@ -71,6 +92,10 @@ class Rig:
         goal = len(self.heard["plan"]) + ticks
         self.spin_until(lambda: len(self.heard["plan"]) >= goal, self.step)
 
+    def reported(self, words):
+        statuses = (status for report in self.heard["diagnostics"][-1:] for status in report.status)
+        return [status for status in statuses if words in status.message]
+
     def set(self, name, value):
         return self.planner.set_parameters([rclpy.Parameter(name, value=value)])[0]
 
@@ -78,6 +103,20 @@ class Rig:
 @pytest.fixture
 def rig(ros):
     return Rig()
+
+
+@pytest.fixture
+def publish(ros_domain):
+    started = []
+
+    def start(*arguments):
+        started.append(subprocess.Popen([sys.executable, "-c", PUBLISHER, *arguments]))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.wait()
 
 
 def xyz(vector):
@@ -182,3 +221,59 @@ def test_rviz_gets_the_scene_and_only_finite_points(rig, margin):
     assert [marker.text for marker in markers if marker.text] == ["ann"]
     assert np.isfinite([xyz(p) for marker in markers for p in (*marker.points, marker.pose.position)]).all()
     assert xyz(rig.heard["path"][0].poses[0].pose.position) == pytest.approx((1.5, 0, 1), abs=0.1)
+
+
+def test_rviz_shows_the_obstacles_until_they_are_cleared(rig):
+    def drawn():
+        markers = (marker for message in rig.heard["markers"][-1:] for marker in message.markers)
+        return [(m.type, xyz(m.pose.position), xyz(m.scale)) for m in markers if m.ns == "obstacles"]
+
+    assert rig.set("obstacles.circles", "[0, 0.5, 0.25]").successful  # as `ros2 param set` sends a mixed list
+    assert rig.set("obstacles.boxes", [2.0, 2.0, 3.0, 2.5]).successful
+    rig.spin_until(drawn, rig.step)
+    assert drawn() == [
+        (Marker.CYLINDER, (0, 0.5, 1.25), (0.5, 0.5, 2.5)),
+        (Marker.CUBE, (2.5, 2.25, 1.25), (1, 0.5, 2.5)),
+    ]
+    assert rig.set("obstacles.circles", []).successful and rig.set("obstacles.boxes", []).successful
+    rig.spin_until(lambda: not drawn(), rig.step)
+
+
+def test_being_cornered_for_a_moment_shows_in_the_markers_and_the_diagnostics(rig, monkeypatch):
+    step = Pilot.step
+    with monkeypatch.context() as patch:
+        patch.setattr(Pilot, "step", lambda *a, **k: dataclasses.replace(step(*a, **k), status="cornered"))
+        rig.spin_until(lambda: rig.heard["markers"], rig.step)
+    assert "cornered" in [marker.text for marker in rig.heard["markers"][0].markers]
+    rig.spin_until(lambda: rig.reported("cornered"), rig.step)
+    assert rig.reported("cornered")[0].level == DiagnosticStatus.ERROR
+
+
+def test_settings_at_odds_are_warned_of_at_the_start_and_after_each_change(ros, capfd):
+    rig = Rig(rclpy.Parameter("min_clearance", value=2.0))
+    rig.spin_until(lambda: rig.reported("is above 'clearance'"))
+    assert (
+        rig.set("min_clearance", 0.5).successful and rig.set("obstacles.circles", [1.5, 0.0, 0.2]).successful
+    )
+    rig.spin_until(lambda: rig.reported("inside circle 1") and not rig.reported("clearance"))
+    log = capfd.readouterr().err
+    assert log.count("is above 'clearance'") == log.count("inside circle 1") == 1
+
+
+def test_the_users_command_may_be_stamped_or_plain(rig, publish):
+    assert rig.set("desired_timeout", 5.0).successful
+    for kind, speed in ("Twist", 0.25), ("TwistStamped", 0.5):
+        teleop = publish(kind, "desired_vel", str(speed))
+        rig.spin_until(
+            lambda speed=speed: any(p.desired.x == speed for p in rig.heard["plan"][-1:]), rig.step
+        )
+        assert not rig.reported("not heard")
+        teleop.send_signal(signal.SIGINT)
+
+
+def test_a_publisher_of_the_wrong_type_is_named(rig, publish, capfd):
+    publish("Point", "desired_vel")
+    words = "/teleop publishes geometry_msgs/msg/Point on /desired_vel"
+    rig.spin_until(lambda: rig.reported(words))
+    assert rig.reported(words)[0].level == DiagnosticStatus.WARN
+    assert words in capfd.readouterr().err

@@ -7,7 +7,8 @@ import yaml
 
 from mclq_core.parameters import ParameterError
 from mclq_ros.parameters import docs_page
-from mclq_ros.parameters.configure import check_file_of_node, configure, schemas, split_assignments
+from mclq_ros.parameters.configure import configure, schemas, split_assignments
+from mclq_ros.parameters.entries import check_file_of_node
 from mclq_ros.resources.share import share
 
 ROOT = Path(__file__).parents[3]
