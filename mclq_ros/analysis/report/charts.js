@@ -1,4 +1,3 @@
-"use strict";
 // Line and scatter charts in SVG. Text is only ever set as text, never as markup.
 
 function shape(parent, tag, attributes, text = "") {
@@ -6,22 +5,6 @@ function shape(parent, tag, attributes, text = "") {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.textContent = text;
   return parent.appendChild(node);
-}
-
-function clock(seconds, decimals = 0) {
-  const rounded = Number(seconds.toFixed(decimals));
-  return `${Math.floor(rounded / 60)}:${(rounded % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0")}`;
-}
-
-function roundStep(least) {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return power * [1, 2, 5, 10].find((factor) => power * factor >= least);
-}
-
-function multiples(step, [low, high]) {
-  const first = Math.ceil(low / step - 1e-9);
-  const count = Math.floor(high / step + 1e-9) - first + 1;
-  return Array.from({ length: count }, (_, index) => Number(((first + index) * step).toPrecision(10)));
 }
 
 // Draws the grid and the labels, and returns the scales.

@@ -12,8 +12,9 @@ import numpy as np
 
 from mclq_core.evaluation import INTRUSION_METRES, Score
 from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
-from mclq_ros.analysis.report.events import events
+from mclq_ros.analysis.report.events import cornered_spans, events, stretches
 
 if TYPE_CHECKING:
     from mclq_ros.analysis.scenario import Outcome, Scenario
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 _MAX_POSITIONS = 200_000
 _MIN_STRIDE = 5  # ticks between frames of the top view
 _MAX_BUCKETS = 1200  # along a chart
+_DRAWN = ("fence.min", "fence.max", "task.kind", "task.center", "task.radius", "task.waypoints",
+          *OBSTACLE_PARAMETERS)  # fmt: skip
 
 
 def plain(value: Any) -> Any:
@@ -79,34 +82,51 @@ def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> d
     gaps = np.linalg.norm(scenario.people - outcome.path[:, None], axis=2)
     nearest = np.fmin.reduce(gaps, axis=1, initial=np.nan)
     starts = np.arange(0, len(nearest), bucket)
-    score, laps = Score(outcome.parameters), []
-    for start in starts:
-        score.add(outcome.path[start : start + bucket])
-        laps.append(score.laps)
+    changes = _changes(scenario, outcome)
+    turns = np.zeros(len(starts))
+    for first, last, values in stretches(outcome, changes):
+        score = Score(values)
+        for start in range(first - first % bucket, last, bucket):
+            before = score.laps
+            score.add(outcome.path[max(start, first - 1) : min(start + bucket, last)])
+            turns[start // bucket] += score.laps - before
     plans, slowest = outcome.plans, np.full(len(starts), np.nan)
     buckets = ((np.array(plans.times) - scenario.origin) // (bucket * TICK_SECONDS)).astype(int)
     shown = (buckets >= 0) & (buckets < len(starts))
     np.fmax.at(slowest, buckets[shown], np.array(plans.solve_seconds)[shown] * 1e3)
-    # Numbered, so that a long name is not repeated in every sketch.
-    names = {name: index for index, name in enumerate(scenario.names)}
     return {
         "name": outcome.name,
         "summary": outcome.summary,
         "settings": plain(outcome.parameters),
+        "changes": plain(changes),
+        "cornered": cornered_spans(outcome, scenario.origin),
         "parameters": [[p.name, spelt(outcome.parameters[p.name]), p.unit, p.help] for p in PILOT],
         "track": _numbers(outcome.path[::stride] * 100),
         "closestAt": 0 if np.isnan(nearest).all() else int(np.nanargmin(nearest)) * TICK_SECONDS,
         # Each bucket keeps its worst value, so thinning hides no close call and no slow tick.
         "clearance": _numbers(np.fmin.reduceat(nearest, starts), 3),
         "solveMs": _numbers(slowest, 3),
-        "laps": _numbers(np.array(laps), 2),
+        "laps": _numbers(np.cumsum(turns), 2),
         "sketchSeconds": plans.interval,
         "sketches": [
-            [round(t - scenario.origin, 2), [names.get(name, -1) for name in who], numbers.tolist()]
-            for t, who, numbers in plans.sketches
+            [round(t - scenario.origin, 2), len(who), numbers.tolist()] for t, who, numbers in plans.sketches
         ],
-        "events": events(scenario, outcome, gaps),
+        "events": events(scenario, outcome, gaps, changes),
     }
+
+
+def _changes(scenario: Scenario, outcome: Outcome) -> list[tuple[float, dict[str, Any]]]:
+    """Each change of the room or the task, with its time, so that the top view can follow."""
+    found, before = [], outcome.parameters
+    for when, changed in scenario.log.changes:
+        t = max(when - scenario.origin, 0.0)
+        if outcome.name == "replayed":  # the user's own settings outrank the recording's
+            changed = scenario.parameters(math.ceil(t / TICK_SECONDS) + 1)
+        drawn = {name: PILOT[name].check(value) for name, value in changed.items() if name in _DRAWN}
+        if drawn := {name: value for name, value in drawn.items() if value != before[name]}:
+            found.append((round(t, 2), drawn))
+            before = before | drawn
+    return found
 
 
 def _numbers(values: np.ndarray, decimals: int | None = None) -> list[float | None]:

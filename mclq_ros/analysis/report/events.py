@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mclq_core.evaluation import INTRUSION_METRES
 from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.room import Room
 
 if TYPE_CHECKING:
     from mclq_ros.analysis.scenario import Outcome, Scenario
 
 Event = tuple[float, str, str]  # seconds from the start, kind, text
+Changes = Sequence[tuple[float, dict[str, Any]]]  # seconds from the start, and the new values
 
 _MAX_OF_A_KIND = 200
 _MAX_CHARACTERS = 300
-_SAME_ESCAPE = 1.0  # s
+_SAME_EPISODE = 1.0  # s
 
 
-def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray) -> list[Event]:
+def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray, changes: Changes) -> list[Event]:
     """In order of time. `gaps` is the distance to each person at each tick."""
     found = _approaches(scenario.names, gaps) + _escapes(outcome, scenario.origin)
+    found += _collisions(outcome, changes)
+    found += [
+        (start, "cornered", f"Cornered: no way out was left for {end - start:.2f} s")
+        for start, end in cornered_spans(outcome, scenario.origin)
+    ]
     if outcome.name == "recorded":
         found += [
             (t - scenario.origin, kind, text) for t, kind, text in scenario.log.events if t >= scenario.origin
@@ -33,6 +42,39 @@ def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray) -> list[Event
         if left := alike[_MAX_OF_A_KIND:]:
             kept.append((left[0][0], kind, f"{len(left):,} more of this kind from here on are not listed"))
     return sorted((round(t, 2), kind, text[:_MAX_CHARACTERS]) for t, kind, text in kept)
+
+
+def stretches(outcome: Outcome, changes: Changes) -> Iterator[tuple[int, int, dict[str, Any]]]:
+    """The flight, cut at each change: a first tick, the tick after the last, and the values in force."""
+    values, ticks = outcome.parameters, len(outcome.path)
+    edges = [0, *(min(round(t / TICK_SECONDS), ticks) for t, _ in changes), ticks]
+    for (first, last), (_, changed) in zip(pairwise(edges), [(0.0, {}), *changes], strict=True):
+        values = values | changed
+        if first < last:
+            yield first, last, values
+
+
+def cornered_spans(outcome: Outcome, origin: float) -> list[tuple[float, float]]:
+    """From when to when the pilot saw no way out, in seconds from `origin`."""
+    episodes = _episodes(np.array(outcome.plans.cornered) - origin)
+    return [(round(max(0.0, float(run[0])), 2), round(float(run[-1]) + TICK_SECONDS, 2)) for run in episodes]
+
+
+def _episodes(times: np.ndarray) -> list[np.ndarray]:
+    times = times[times >= -TICK_SECONDS]
+    return np.split(times, np.flatnonzero(np.diff(times) > _SAME_EPISODE) + 1) if len(times) else []
+
+
+def _collisions(outcome: Outcome, changes: Changes) -> list[Event]:
+    found = []
+    for first, last, values in stretches(outcome, changes):
+        room, path = Room.of(values), outcome.path[first:last]
+        for name, gaps in zip(room.names, room.obstacle_gaps(path).T, strict=True):
+            for run in _episodes(np.flatnonzero(gaps < 0) * TICK_SECONDS):
+                depth = -gaps[np.round(run / TICK_SECONDS).astype(int)].min()
+                text = f"Inside the obstacle {name}, by {depth:.2f} m"
+                found.append((first * TICK_SECONDS + float(run[0]), "obstacle", text))
+    return found
 
 
 def _approaches(names: list[str], gaps: np.ndarray) -> list[Event]:
@@ -53,12 +95,11 @@ def _approaches(names: list[str], gaps: np.ndarray) -> list[Event]:
 
 def _escapes(outcome: Outcome, origin: float) -> list[Event]:
     times = np.array(outcome.plans.times)[np.array(outcome.plans.escapes, dtype=bool)] - origin
-    episodes = np.split(times, np.flatnonzero(np.diff(times) > _SAME_ESCAPE) + 1) if len(times) else []
     return [
         (
             max(0.0, float(run[0])),
             "escape",
             f"No plan passed the check: escaping for {len(run) * TICK_SECONDS:.2f} s",
         )
-        for run in episodes
+        for run in _episodes(times)
     ]

@@ -1,36 +1,32 @@
 // Fills the page and keeps its parts at one time. "#t=12.5" in the address opens it at that second.
 
-const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
 const bounds = extent(report);
 const state = { flight: null, t: 0, animation: null, cursors: [] };
 
+const MOSTLY_SEEN = 0.9; // of the flight; under it, the scores may have missed something
 const ABOUT = {
   recorded: "The flight as it was recorded.",
   replayed: "A simulated drone, flown against the recorded people. They do not react to it.",
 };
-const fixed = (value, decimals, unit = "") => (value === null ? "–" : value.toFixed(decimals) + unit);
+// Label, value, mood, and which flights need it if not all do.
 const TILES = [
   ["Intrusions", (s) => `${s.intrusions}`, (s) => (s.intrusions ? "bad" : "good")],
   ["Closest approach", (s) => fixed(s.closest_m, 2, " m"), (s) => ((s.closest_m ?? Infinity) < report.intrusionMetres ? "bad" : "")],
   ["Laps", (s) => fixed(s.laps, 2)],
   ["Outside the fence", (s) => fixed(s.outside_fence_m, 2, " m"), (s) => (s.outside_fence_m > 0 ? "bad" : "")],
+  ["Inside an obstacle", (s) => fixed(s.in_obstacle_m, 2, " m"), (s) => (s.in_obstacle_m > 0 ? "bad" : ""), hasObstacles],
+  ["Cornered", (s) => fixed(s.cornered_s, 2, " s"), (s) => (s.cornered_s > 0 ? "bad" : ""), (flight) => flight.summary.cornered_s > 0],
   ["Solve time, p99", (s) => fixed(s.step_p99_ms, 2, " ms")],
   ["Time flown", (s) => clock(s.duration_s)],
 ];
-
-// Strings among `children` become text nodes.
-function element(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
 
 const row = (cells, className = "", tag = "td") => element("tr", { className }, ...cells.map((cell) => element(tag, {}, cell)));
 
 function seek(t) {
   state.t = Math.min(Math.max(t, 0), report.duration);
-  const nearest = drawTopView(byId("view"), bounds, report, state.flight, state.t);
+  const scene = sceneAt(report, state.flight, state.t), nearest = nearestGap(scene);
+  drawTopView(byId("view"), bounds, scene);
   byId("readout").textContent = Number.isFinite(nearest) ? `nearest person ${nearest.toFixed(2)} m` : "";
   byId("time").value = state.t;
   byId("clock").textContent = `${clock(state.t, 1)} / ${clock(report.duration)}`;
@@ -60,6 +56,7 @@ function drawCharts() {
     timeChart(byId("solve"), report, [state.flight.solveMs], { seek, absent: "The recording holds no plans." }),
   ];
   if (report.sweep) sweepChart(byId("sweep"), report);
+  drawLegend(byId("legend"), hasObstacles(state.flight));
   seek(state.t);
 }
 
@@ -70,12 +67,17 @@ function show(flight) {
   byId("about").textContent = ABOUT[flight.name] + (other ? ` Grey lines are the ${other.name} flight.` : "");
   const stop = flight.events.find(([, kind]) => kind === "stop");
   Object.assign(byId("alarm"), { hidden: !stop, textContent: stop ? `The motors were cut at ${clock(stop[0], 1)}. ${stop[2]}` : "" });
-  byId("tiles").replaceChildren(...TILES.map(([label, value, mood]) => element(
+  const tiles = TILES.filter(([, , , needed]) => !needed || report.flights.some(needed));
+  byId("tiles").replaceChildren(...tiles.map(([label, value, mood]) => element(
     "div", { className: `tile ${mood?.(flight.summary) ?? ""}` },
     element("span", {}, label),
     element("b", {}, value(flight.summary)),
     other ? element("small", {}, `${other.name}: ${value(other.summary)}`) : "",
   )));
+  const seen = Object.entries(flight.summary.seen_s), flown = flight.summary.duration_s;
+  byId("seen").replaceChildren(seen.length ? `Seen, of ${flown.toFixed(1)} s flown:` : "Nobody was tracked.", ...seen.map(
+    ([name, seconds]) => element("span", { className: seconds < MOSTLY_SEEN * flown ? "little" : "" }, `${name}: ${seconds.toFixed(1)} s`),
+  ));
   byId("events").replaceChildren(...flight.events.map(([t, kind, text]) => {
     const onclick = () => {
       seek(t);

@@ -1,7 +1,5 @@
 import json
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +11,13 @@ from mclq_ros.analysis.report.own_flight import write_report
 from mclq_ros.analysis.scenario import Scenario
 from mclq_ros.recordings.recording import Recording
 
+pytest_plugins = ["fixtures.browser"]
+
 MARKUP = "</script><img src=x onerror=document.title='broken'> $data <!--"
 
 
-def data_of(page):
-    return json.loads(re.search(r'type="application/json">(.*?)</script>', page.read_text(), re.S)[1])
+def data_of(path):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', path.read_text(), re.S)[1])
 
 
 def test_the_report_holds_the_flight_as_it_was_recorded(write_bag, own_flight, tmp_path):
@@ -38,33 +38,59 @@ def test_the_report_holds_the_flight_as_it_was_recorded(write_bag, own_flight, t
 
 def test_users_text_stays_text_and_nothing_is_fetched(write_bag, own_flight, tmp_path):
     write_report(write_bag(own_flight(MARKUP, MARKUP), name="<b>bag"), tmp_path / "a.html")
-    page = (tmp_path / "a.html").read_text()
+    html = (tmp_path / "a.html").read_text()
     assert data_of(tmp_path / "a.html")["people"][0]["name"] == MARKUP
-    assert page.count("</script>") == 2 and not re.search("<img|<b>|<!--|innerHTML", page)
-    assert re.findall(r"https?://[^\"]+", page) == ["http://www.w3.org/2000/svg"]  # a name, not an address
+    assert html.count("</script>") == 2 and not re.search("<img|<b>|<!--|innerHTML", html)
+    assert re.findall(r"https?://[^\"]+", html) == ["http://www.w3.org/2000/svg"]  # a name, not an address
 
 
-def test_a_browser_draws_the_report(write_bag, own_flight, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    if not browser:
-        pytest.skip("needs Chromium")
-    write_report(write_bag(own_flight(MARKUP, MARKUP)), tmp_path / "a.html")
-    flags = [
-        "--headless",
-        "--no-sandbox",
-        "--disable-background-networking",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
+@pytest.fixture
+def rearranged(write_bag, own_flight, tmp_path):
+    """The report of a flight whose room and orbit change at 6 s, and which is cornered from 7 s to 7.2 s."""
+    changes = {"fence.max": [2.3, 2.3, 2], "task.radius": 0.9, "obstacles.circles": [0, -1.5, 0.3]}
+    entries = list(own_flight(MARKUP, MARKUP))
+    plans = [message for topic, _, message in entries if topic == "/plan"]
+    plans[300].parameters = json.dumps(changes)
+    for plan in plans[350:360]:
+        plan.status = "cornered"
+    write_report(write_bag(entries), tmp_path / "a.html")
+    return tmp_path / "a.html"
+
+
+def test_the_report_names_obstacles_that_were_entered_and_times_with_no_way_out(rearranged):
+    (flight,) = data_of(rearranged)["flights"]
+    assert flight["laps"][-1] == pytest.approx(3 / 8, abs=0.01)  # then it is far off the new orbit
+    events = {text: t for t, _, text in flight["events"]}
+    assert events["Cornered: no way out was left for 0.20 s"] == 7
+    entered = 9 - 8 / np.pi * np.arcsin(0.1)  # where the chord to the orbit's lowest point is 0.3 m
+    assert events["Inside the obstacle circle 1 at (0, -1.5), by 0.30 m"] == pytest.approx(entered, abs=0.03)
+
+
+PIXEL = """([t, place]) => {
+  const pen = drawTopView(byId("view"), bounds, sceneAt(report, state.flight, t));
+  return [...pen.context.getImageData(...pen.at(place), 1, 1).data];
+}"""
+
+
+def test_a_browser_draws_the_report_with_the_room_as_it_was_at_each_time(rearranged, page):
+    page.goto(rearranged.as_uri())
+    text = page.inner_text("body")
+    assert "nearest person 0.80 m" in text and page.locator("path.series").count() >= 3
+    assert page.title() == "bag · flight report" and page.locator("img").count() == 0
+    assert f"{MARKUP}: 9.5 s" in page.inner_text("#seen") and "Cornered\n0.20 s" in text
+
+    def inked(t, place):
+        return page.evaluate(PIXEL, [t, place])[3] > 0
+
+    for place, before, after in [((2.3, -2.4), False, True), ((0.1, -1.35), False, True)]:
+        assert (inked(5, place), inked(7, place)) == (before, after)
+    assert page.evaluate("[5, 7].map((t) => sceneAt(report, state.flight, t).settings['task.radius'])") == [
+        1.5,
+        0.9,
     ]
-    command = [
-        browser,
-        *flags,
-        f"--user-data-dir={tmp_path}/profile",
-        "--dump-dom",
-        (tmp_path / "a.html").as_uri(),
-    ]
-    page = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True).stdout
-    assert "nearest person 0.80 m" in page and page.count('class="series"') == 3
-    assert "<title>bag · flight report</title>" in page and "&lt;img src=x" in page and "<img" not in page
+    swatch = "(canvas) => [...canvas.getContext('2d').getImageData(10, 8, 1, 1).data]"
+    legend = page.locator("#legend li", has_text="obstacle").locator("canvas").evaluate(swatch)
+    assert legend == page.evaluate(PIXEL, [7, (0.1, -1.35)])
 
 
 def test_an_hour_with_ten_people_stays_small_and_keeps_its_closest_call(tmp_path):
