@@ -7,26 +7,31 @@ import contextlib
 import itertools
 import json
 import shutil
-import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
 
 from mclq_core.evaluation.simulated_people import LONGEST_SECONDS
 from mclq_core.parameters import suggestion
+from mclq_ros.cli.console import open_browser
+from mclq_ros.cli.sources import add_reading_arguments, read_as_asked
+from mclq_ros.demo.terminal import StatusLine, say, summary
 from mclq_ros.graphs.flight import Graph, sim_graph
 from mclq_ros.parameters.configure import split_assignments
 from mclq_ros.parameters.world import WORLD
+from mclq_ros.recordings.walks import believed_walks, write_walks
 from mclq_ros.sim.drills import DRILLS
-from mclq_ros.sim.scene import work_station
+from mclq_ros.sim.scene import at_most_ten, work_station
 
 LANDING_ALLOWANCE = 60.0  # s for which people walk on after the task
+MANUAL_SECONDS = 1800.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--duration", type=float, default=60.0, metavar="S", help="seconds on task (default 60)")
+    add("--open", action="store_true", help="open the console in a browser")
+    add("--manual", action="store_true", help="fly from the console, until Ctrl-C, a stop or 30 minutes")
     add("--json", action="store_true", help="print the result as one JSON object")
     add("--fault", metavar="NAME", help=f"rehearse a failure in mid-flight: {', '.join(DRILLS)}")
     add("--params", metavar="FILE", help="a ROS parameter file; what it says about devices is set aside")
@@ -34,38 +39,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     patterns = WORLD["walkers.pattern"].choices
     add("--pattern", choices=patterns, help="how the simulated people walk (default random)")
     add("--people", type=int, metavar="N", help="how many, from 0 to 10 (default 1)")
-    add("--walks", metavar="CSV", help="walk this t,id,x,y table instead")
+    add("--walks", metavar="PATH", help="walk this recording instead: a bag, an export or a table")
     add("--no-record", action="store_true", help="write no bag and no report in flights/")
+    add_reading_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    graph = _graph(args)
+    _check(args)
+    if args.manual:
+        args.duration = max(args.duration, MANUAL_SECONDS)
+    with tempfile.TemporaryDirectory(prefix="mclq-demo-") as scratch:
+        logs = Path(scratch, "logs")
+        logs.mkdir()
+        return _fly(args, _graph(args, Path(scratch, "walks.csv")), logs)
 
+
+def _fly(args: argparse.Namespace, graph: Graph, logs: Path) -> int:
     from mclq_ros.demo.domain import private_domain  # bad arguments need not wait for ROS
     from mclq_ros.demo.flight import Flight
 
-    status = _StatusLine()
-    flight = Flight(args.duration, args.fault, status.show)
-    with private_domain() as domain, tempfile.TemporaryDirectory(prefix="mclq-demo-") as logs:
+    def announce(address: str) -> None:
+        say(f"Console: {address}")
+        if args.open:
+            open_browser(address)
+
+    status = StatusLine()
+    flight = Flight(args.duration, args.fault, args.manual, status.show)
+    with private_domain() as domain:
         folder = _new_folder(graph["recorder"].get("path")) if "recorder" in graph else None
         if folder:
             graph["recorder"]["path"] = str(folder)
-        _say(f"Ctrl-C lands. From another terminal: ROS_DOMAIN_ID={domain} mclq param set lambda 4")
+        say(f"Ctrl-C lands. From another terminal: ROS_DOMAIN_ID={domain} mclq param set lambda 4")
         try:
-            result = flight.fly(graph, Path(logs))
+            result = flight.fly(graph, logs, announce)
         finally:
             status.clear()
             if folder:
                 with contextlib.suppress(OSError):  # a full disk must not cost the result
                     shutil.copytree(logs, folder / "logs")
     for failure in flight.failures.values():
-        _say(failure)
+        say(failure)
     result["report"] = _write_report(folder) if folder else None
-    print(json.dumps(result) if args.json else _summary(result))
+    print(json.dumps(result) if args.json else summary(result))
     return 1 if flight.failures else 0
 
 
-def _graph(args: argparse.Namespace) -> Graph:
+def _check(args: argparse.Namespace) -> None:
     longest = LONGEST_SECONDS - LANDING_ALLOWANCE
     if not 0 < args.duration <= longest:
         raise ValueError(f"--duration must be more than 0 and at most {longest:g} s, not {args.duration:g}.")
@@ -75,17 +94,29 @@ def _graph(args: argparse.Namespace) -> Graph:
         raise ValueError("A fault needs a flight to happen in. Give --duration 2 or more.")
     if args.walks and (args.pattern or args.people is not None):
         raise ValueError("--walks says who walks and how. Leave out --pattern and --people.")
-    walkers = {"walkers.pattern": args.pattern, "walkers.count": args.people}
-    assignments = {name: value for name, value in walkers.items() if value is not None}
+
+
+def _graph(args: argparse.Namespace, walks: Path) -> Graph:
+    """Any recording is read here, with the user's options, and left for the world as the table `walks`."""
+    flags = {"walkers.pattern": args.pattern, "walkers.count": args.people}
+    assignments = {name: value for name, value in flags.items() if value is not None}
     if args.walks:
-        assignments["walkers.file"] = args.walks
+        recording = read_as_asked(Path(args.walks), args)
+        for note in recording.notes:
+            say(f"Note: {note}")
+        write_walks(walks, at_most_ten(believed_walks(recording), args.walks))
+        assignments["walkers.file"] = str(walks)
+    if args.fault == "deck-blinded":
+        assignments["pose_source"] = "onboard"
     assignments, record = assignments | split_assignments(args.set), None if args.no_record else ""
     graph = sim_graph(args.params, assignments, record)
     if station := work_station(WORLD.resolve(graph["world"]), graph["planner"]):
         graph = sim_graph(args.params, assignments | station, record)
-    if args.fault in ("person-lost", "person-jump") and not graph["tracker"]["people"]:
+    if args.fault in ("person-lost", "person-jump", "person-frozen") and not graph["tracker"]["people"]:
         raise ValueError(f"The fault {args.fault} needs a person. Give --people 1.")
-    graph["bridge"]["takeoff.auto"] = True  # so the demo never has to call a take-off service
+    if args.fault == "deck-blinded" and graph["bridge"].get("pose_source") != "onboard":
+        raise ValueError("The fault deck-blinded needs a Lighthouse deck. Leave out --set pose_source.")
+    graph["bridge"]["takeoff.auto"] = not args.manual  # so the demo never has to call a take-off service
     graph["world"].setdefault("walkers.duration", args.duration + LANDING_ALLOWANCE)
     graph["world"].setdefault("battery.minutes", max(7.0, 1.5 * args.duration / 60))
     return graph
@@ -115,54 +146,6 @@ def _write_report(folder: Path) -> str | None:
     try:
         write_report(folder, path)
     except (ValueError, OSError) as error:
-        _say(f"No report: {error}")
+        say(f"No report: {error}")
         return None
     return str(path)
-
-
-def _summary(result: dict[str, Any]) -> str:
-    closest, reaction = result["closest_m"], result["reaction_s"]
-    rows = {
-        "outcome": "landed" if result["landed"] else "FELL" if result["fell"] else "did not land",
-        "intrusions": f"{result['intrusions']} (entries within 0.5 m of a person)",
-        "closest": "nobody was there" if closest is None else f"{closest:.2f} m",
-        "laps": f"{result['laps']:.1f}",
-        "fence": f"{result['outside_fence_m']:.2f} m outside" if result["outside_fence_m"] else "kept inside",
-        "obstacles": result["in_obstacle_m"] and f"{result['in_obstacle_m']:.2f} m inside one",
-        "cornered": result["cornered_s"] and f"for {result['cornered_s']:.2f} s, with no way out left",
-        "late ticks": f"{result['late_ticks']} of {result['ticks']}",
-        "fault": result["fault"],
-        "reaction": result["fault"] and ("none was needed" if reaction is None else f"{reaction:.2f} s"),
-        "reason": result["reason"],
-        "report": result["report"],
-    }
-    return "\n".join(f"{name:<12}{value}" for name, value in rows.items() if value)
-
-
-def _say(text: str) -> None:
-    with contextlib.suppress(OSError):  # the terminal may have closed
-        print(text, file=sys.stderr, flush=True)
-
-
-class _StatusLine:
-    """One line that a terminal redraws. A file gets a line for each change of state, and one every 5 s."""
-
-    def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
-        self._state, self._time = "", 0.0
-
-    def show(self, line: str) -> None:
-        state = line.partition(":")[0]
-        if self._live:
-            self._draw(line[: shutil.get_terminal_size().columns - 1])
-        elif state != self._state or time.monotonic() - self._time > 5.0:
-            self._state, self._time = state, time.monotonic()
-            _say(line)
-
-    def clear(self) -> None:
-        if self._live:
-            self._draw("")
-
-    def _draw(self, line: str) -> None:
-        with contextlib.suppress(OSError):
-            print(f"\r\033[K{line}", end="", file=sys.stderr, flush=True)

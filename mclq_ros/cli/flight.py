@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import os
 import sys
 import time
 from collections.abc import Callable
 
 from mclq_ros.cli.namespaces import absolute_namespace, only_one
+from mclq_ros.dds.discovery import network_is_wanted
 from mclq_ros.stop_socket.client import Answer, ask, current_domain, domains_in_use
 
 MANOEUVRE_SECONDS = 40.0
+_REQUESTED = "landing was requested"  # as the bridge says it, whose module is too slow to import
 _ON_THE_WAY = {"takeoff": ("taking_off",), "land": ("taking_off", "flying", "holding", "landing")}
 _ARRIVED = {"takeoff": ("flying", "holding"), "land": ("grounded",)}
 
@@ -34,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     answers, silent = _by_socket(command, domain, namespace)
     for answer in answers:
         _tell(command, answer, named=len(answers) + silent > 1)
-    if answers and (namespace or not (silent or _reaches_other_computers())):
+    if answers and (namespace or not (silent or network_is_wanted())):
         return _conclude(command, answers, lambda: ask("status", domain)[0])
     if not answers and not silent and (others := [n for n in domains_in_use() if n != domain]):
         _complain(command, f"looking in ROS domain {domain}, but you have a bridge in domain {others[0]}")
@@ -52,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
         if not answers:
             raise OSError(
                 f"No bridge answers in ROS domain {domain}{f', namespace {namespace}' if namespace else ''}. "
-                "Start a launch file, or set ROS_DOMAIN_ID to the one that it or the demo uses."
+                "Start a launch file, or set ROS_DOMAIN_ID to the one that it or the demo uses. "
+                "For one on another computer, or with network:=true on Humble, set MCLQ_NETWORK=true."
             )
         return _conclude(command, answers, lambda: [*bridges.states(), *ask("status", domain)[0]])
 
@@ -61,19 +63,9 @@ def _by_socket(command: str, domain: int, namespace: str | None) -> tuple[list[A
     if command != "takeoff" or namespace:
         return ask(command, domain, namespace)
     found, silent = ask("status", domain)
-    if not found or silent or _reaches_other_computers():  # only ROS can tell whether there are several
+    if not found or silent or network_is_wanted():  # only ROS can tell whether there are several
         return [], silent
     return ask(command, domain, only_one(answer.namespace for answer in found))
-
-
-def _reaches_other_computers() -> bool:
-    setting = os.environ.get
-    if setting("ROS_DISTRO") == "humble":
-        return setting("ROS_LOCALHOST_ONLY") == "0"
-    scope = setting("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    return scope not in ("LOCALHOST", "OFF") or any(
-        map(setting, ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"))
-    )
 
 
 def _tell(command: str, answer: Answer, named: bool) -> None:
@@ -102,6 +94,6 @@ def _conclude(command: str, answers: list[Answer], states: Callable[[], list[Ans
             if namespace in moving and state not in _ON_THE_WAY[command]:
                 moving.remove(namespace)
                 failed |= state not in _ARRIVED[command]
-                why = f": {reason}" if reason not in ("", "landing was requested") else ""
+                why = f": {reason}" if reason not in ("", _REQUESTED) else ""
                 print(f"{namespace}: " * (len(answers) > 1) + state.capitalize() + why, flush=True)
     return int(failed)

@@ -6,7 +6,7 @@ import math
 import signal
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
+from mclq_ros.console.node import ConsoleNode
+from mclq_ros.console.server import serving
 from mclq_ros.demo.monitor import Monitor
 from mclq_ros.graphs.as_processes import Runner
 from mclq_ros.graphs.flight import Graph
@@ -28,21 +30,28 @@ FAULT_SECONDS = 5.0  # into the task, or half-way through a shorter one
 
 
 class Flight:
-    """`show` is given a line of status several times a second."""
+    """`show` is given a line of status several times a second.
 
-    def __init__(self, duration: float, drill: str | None, show: Callable[[str], None]) -> None:
-        self._duration, self._drill, self._show = duration, drill, show
+    A `manual` flight waits for its take-off, and goes on after a landing.
+    """
+
+    def __init__(self, duration: float, drill: str | None, manual: bool, show: Callable[[str], None]) -> None:
+        self._duration, self._drill, self._manual, self._show = duration, drill, manual, show
         self._interrupts = 0
         self._shown = -math.inf
         self._counted = self._cornered = 0  # ticks
         self.failures: dict[str, str] = {}  # the last words of each node that exited unasked
 
-    def fly(self, graph: Graph, logs: Path) -> dict[str, Any]:
-        with self._counting_interrupts(), Runner(graph, logs) as self._runner:
+    def fly(self, graph: Graph, logs: Path, announce: Callable[[str], None]) -> dict[str, Any]:
+        """Returns the result. `announce` is given the console's address."""
+        with self._counting_interrupts(), Runner(graph, logs) as self._runner, ExitStack() as stack:
             rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+            stack.callback(rclpy.shutdown)
             try:
-                self._monitor, self._executor = Monitor(), SingleThreadedExecutor()
+                self._monitor, console, self._executor = Monitor(), ConsoleNode("/"), SingleThreadedExecutor()
                 self._executor.add_node(self._monitor)
+                self._executor.add_node(console)
+                announce(stack.enter_context(serving(console)))
                 self._take_off()
                 self._work()
                 self._land()
@@ -50,8 +59,6 @@ class Flight:
             except KeyboardInterrupt:
                 self._runner.stop(patience=1.0)
                 raise
-            finally:
-                rclpy.shutdown()
 
     @contextmanager
     def _counting_interrupts(self) -> Iterator[None]:
@@ -74,7 +81,7 @@ class Flight:
             if self.failures:
                 raise OSError("\n".join(self.failures.values()))
             if monitor.plan:
-                deadline = min(deadline, time.monotonic() + READY_SECONDS)
+                deadline = math.inf if self._manual else min(deadline, time.monotonic() + READY_SECONDS)
             if time.monotonic() > deadline:
                 blockers = "; ".join(monitor.flight.blockers) or "it was never asked to, or is silent"
                 raise OSError(f"The bridge did not take off: {blockers}.")
@@ -85,7 +92,8 @@ class Flight:
         monitor = self._monitor
         if self._drill:
             monitor.prepare(self._drill)
-        while monitor.flight.state in ("flying", "holding") and self._under_way():
+        going_on = (*AIRBORNE, "grounded") if self._manual else ("flying", "holding")
+        while monitor.flight.state in going_on and self._under_way():
             elapsed = time.time() - monitor.began
             if elapsed >= self._duration:
                 return
@@ -128,6 +136,8 @@ class Flight:
         if math.isinf(monitor.began) and flight.state not in AIRBORNE:
             if flight.state and not monitor.plan:
                 return "starting: waiting for the planner, which compiles on its first run"
+            if self._manual and flight.state and not flight.blockers:
+                return "ready: take off from the console"
             return f"starting: {'; '.join(flight.blockers) or 'waiting for the nodes'}"
         state = flight.state.replace("_", " ") + (f" ({flight.reason})" if flight.reason else "")
         if flight.state in AIRBORNE and monitor.plan and monitor.plan.status == "cornered":
@@ -136,8 +146,8 @@ class Flight:
             return state
         closest = "-" if score["closest_m"] is None else f"{score['closest_m']:.2f} m"
         return (
-            f"{state}: {time.time() - monitor.began:.0f} s, {score['laps']:.1f} laps, closest {closest}, "
-            f"{score['intrusions']} intrusions, {flight.battery:.1f} V"
+            f"{state}: {time.time() - monitor.began:.0f} s, {round(score['laps'], 1) + 0:.1f} laps, "
+            f"closest {closest}, {score['intrusions']} intrusions, {flight.battery:.1f} V"
         )
 
     def _result(self) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from mclq_core.flight.room import OBSTACLE_PARAMETERS, Room
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.parameters.tracker import MAX_PEOPLE
-from mclq_ros.recordings.tables import read_walks
+from mclq_ros.recordings.walks import read_walks
 from mclq_ros.sim.crazyflie import Crazyflie
 from mclq_ros.sim.steered import SteeredPerson
 
@@ -31,7 +31,11 @@ def person_name(index: int) -> str:
 
 
 def read_walkers(path: str) -> list[np.ndarray]:
-    walks = list(read_walks(path).values())
+    return list(at_most_ten(read_walks(path), path).values())
+
+
+def at_most_ten(walks: dict[str, np.ndarray], path: str) -> dict[str, np.ndarray]:
+    """`walks`, read from `path`, if the simulated trackers are enough for them."""
     if len(walks) > MAX_PEOPLE:
         raise ValueError(f"{path} has {len(walks)} people. Keep at most {MAX_PEOPLE}.")
     return walks

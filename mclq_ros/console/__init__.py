@@ -1,0 +1,1 @@
+"""The console: a live page that shows one flight, tunes it and stops it."""
