@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -33,9 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     command, namespace, domain = args.command, args.namespace, current_domain()
     answers, silent = _by_socket(command, domain, namespace)
+    settled = answers and (namespace or not (silent or network_is_wanted()))
+    if not settled and sys.flags.no_site:  # ./run starts a stop without site-packages, where ROS is
+        os.execv(sys.executable, [sys.executable, "-m", "mclq_ros", *sys.argv[1:]])
     for answer in answers:
         _tell(command, answer, named=len(answers) + silent > 1)
-    if answers and (namespace or not (silent or network_is_wanted())):
+    if settled:
         return _conclude(command, answers, lambda: ask("status", domain)[0])
     if not answers and not silent and (others := [n for n in domains_in_use() if n != domain]):
         _complain(command, f"looking in ROS domain {domain}, but you have a bridge in domain {others[0]}")

@@ -149,7 +149,9 @@ def test_ros_is_the_fallback_and_leaves_other_packages_services_alone(ros, folde
 
     def run(*arguments):
         calls.clear()
-        process, deadline = cli.start(*arguments), time.monotonic() + 60
+        command = [sys.executable, "-S", "-m", "mclq_ros", *arguments]  # as ./run starts a stop
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process, deadline = subprocess.Popen(command, env=cli.environment, **pipes), time.monotonic() + 60
         while process.poll() is None and time.monotonic() < deadline:
             ros.spin_once(node, timeout_sec=0.05)
         return process.returncode, "".join(process.communicate()), set(calls)
