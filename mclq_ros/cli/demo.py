@@ -94,6 +94,10 @@ def _check(args: argparse.Namespace) -> None:
         raise ValueError("A fault needs a flight to happen in. Give --duration 2 or more.")
     if args.walks and (args.pattern or args.people is not None):
         raise ValueError("--walks says who walks and how. Leave out --pattern and --people.")
+    add_reading_arguments(reading := argparse.ArgumentParser())
+    for name, default in vars(reading.parse_args([])).items():
+        if not args.walks and getattr(args, name) != default:
+            raise ValueError("An option that says how to read a recording needs --walks PATH.")
 
 
 def _graph(args: argparse.Namespace, walks: Path) -> Graph:
@@ -108,10 +112,10 @@ def _graph(args: argparse.Namespace, walks: Path) -> Graph:
         assignments["walkers.file"] = str(walks)
     if args.fault == "deck-blinded":
         assignments["pose_source"] = "onboard"
-    assignments, record = assignments | split_assignments(args.set), None if args.no_record else ""
-    graph = sim_graph(args.params, assignments, record)
-    if station := work_station(WORLD.resolve(graph["world"]), graph["planner"]):
-        graph = sim_graph(args.params, assignments | station, record)
+    graph = sim_graph(args.params, assignments | split_assignments(args.set), None if args.no_record else "")
+    station = work_station(WORLD.resolve(graph["world"]), graph["planner"])
+    for node in ("planner", "bridge", "world"):
+        graph[node] |= station
     if args.fault in ("person-lost", "person-jump", "person-frozen") and not graph["tracker"]["people"]:
         raise ValueError(f"The fault {args.fault} needs a person. Give --people 1.")
     if args.fault == "deck-blinded" and graph["bridge"].get("pose_source") != "onboard":
