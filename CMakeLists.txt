@@ -9,6 +9,11 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
+# Python loads only the C type support, and the C++ one is half of the build. Tried from Kilted on.
+if(MCLQ_MESSAGES_ONLY AND rosidl_cmake_VERSION VERSION_GREATER_EQUAL 4.9)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
+endif()
+
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
 
@@ -45,8 +50,13 @@ if(NOT MCLQ_MESSAGES_ONLY)
     install(PROGRAMS "${script}" DESTINATION lib/${PROJECT_NAME})
   endfunction()
 
-  foreach(node bridge planner player recorder tracker world)
-    install_executable(${node} mclq_ros.nodes.${node})
+  file(GLOB modules CONFIGURE_DEPENDS mclq_ros/nodes/*.py)
+  foreach(module ${modules})
+    file(STRINGS "${module}" is_node REGEX "^def main\\(")
+    if(is_node)
+      get_filename_component(node "${module}" NAME_WE)
+      install_executable(${node} mclq_ros.nodes.${node})
+    endif()
   endforeach()
   install_executable(mclq mclq_ros.cli)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/mclq" DESTINATION bin)
