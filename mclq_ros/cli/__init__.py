@@ -8,6 +8,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from mclq_ros.dds.discovery import confine_discovery
+
 COMMANDS = {
     "demo": ("demo", "Fly a simulated drone among simulated people"),
     "takeoff": ("flight", "Ask the running bridge to take off"),
@@ -34,9 +36,8 @@ _NEEDS_DEVICES = "Install mclq-ros with its [devices] extra; beside a system ROS
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    # Whoever can discover these nodes can fly the drone, so the network is for those who ask for it.
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     try:
+        confine_discovery()
         return _dispatch(arguments)
     except ModuleNotFoundError as error:
         package = (error.name or "").partition(".")[0]
