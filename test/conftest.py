@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from fixtures.domains import free_domain
 
-pytest_plugins = ["fixtures.bags", "fixtures.commands"]
+pytest_plugins = ["fixtures.bags", "fixtures.commands", "fixtures.turns"]
 
 # Humble checks the type of every message field that is set. Later releases do so only when asked.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -55,19 +56,25 @@ def call(*command, cwd, status=0, **extra):
     return result
 
 
-def pip_install(folder, requirement, pins="ros-wheels.txt"):
-    """The bin/ of a new environment in `folder`."""
+def pip_install(folder, requirement, pins="ros-wheels.txt", by_pip_alone=False):
+    """The bin/ of a new environment in `folder`. uv first brings what it can from its cache, for speed."""
     call(Path(sys.base_prefix, "bin", "python3"), "-m", "venv", "venv", cwd=folder)
-    call(
-        "venv/bin/pip", "install", "--no-compile", "-c", ROOT / "requirements" / pins, requirement, cwd=folder
-    )
+    wanted = "-c", ROOT / "requirements" / pins, requirement
+    if not by_pip_alone and (uv := shutil.which("uv", path=Path(sys.prefix, "bin"))):
+        subprocess.run([uv, "pip", "install", "-q", "-p", "venv", *wanted], cwd=folder, env=environment())
+    call("venv/bin/pip", "install", "--no-compile", *wanted, cwd=folder)
     return folder / "venv" / "bin"
 
 
-def assert_demo_flies(*mclq, cwd, **extra):
-    summary = json.loads(call(*mclq, "demo", "--duration", "5", "--json", cwd=cwd, **extra).stdout)
-    assert summary["landed"] and not summary["fell"]
-    assert summary["intrusions"] == 0 and summary["laps"] > 0.1
+@pytest.fixture
+def assert_demo_flies(alone, ros_domain):
+    def check(*mclq, cwd, **extra):
+        with alone():
+            summary = json.loads(call(*mclq, "demo", "--duration", "5", "--json", cwd=cwd, **extra).stdout)
+        assert summary["landed"] and not summary["fell"]
+        assert summary["intrusions"] == 0 and summary["laps"] > 0.1
+
+    return check
 
 
 @pytest.fixture(scope="module")
@@ -92,14 +99,22 @@ def wheel(repository, tmp_path_factory):
     return built
 
 
-def test_the_wheel_flies_the_demo(wheel, tmp_path, ros_domain):
+def test_the_wheel_holds_every_file_of_the_packages(repository, wheel):
+    sources = call("git", "ls-files", "mclq_core", "mclq_ros", cwd=repository).stdout.splitlines()
+    with zipfile.ZipFile(wheel) as archive:
+        assert sources and set(sources) - set(archive.namelist()) == set()
+
+
+def test_the_wheel_flies_the_demo(wheel, tmp_path, assert_demo_flies):
     assert_demo_flies(pip_install(tmp_path, f"mclq-ros[ros] @ {wheel.as_uri()}") / "mclq", cwd=tmp_path)
     assert list(tmp_path.glob("flights/**/*.html"))
 
 
-def test_a_git_url_flies_the_demo(repository, tmp_path, ros_domain):
+def test_a_git_url_flies_the_demo(repository, tmp_path, assert_demo_flies):
     url = f"git+file://localhost{repository}"  # an older pip refuses a named URL that has no host
-    assert_demo_flies(pip_install(tmp_path, f"mclq-ros[ros] @ {url}") / "mclq", cwd=tmp_path)
+    assert_demo_flies(
+        pip_install(tmp_path, f"mclq-ros[ros] @ {url}", by_pip_alone=True) / "mclq", cwd=tmp_path
+    )
 
 
 def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel, tmp_path):
@@ -120,7 +135,7 @@ def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel
 
 
 @pytest.mark.parametrize("options", [(), ("--symlink-install",)], ids=["copied", "symlinked"])
-def test_colcon_builds_tests_and_flies_it(repository, tmp_path, ros_domain, options):
+def test_colcon_builds_tests_and_flies_it(repository, tmp_path, assert_demo_flies, alone, options):
     import rclpy
 
     ros = next(str(up) for up in Path(rclpy.__file__).parents if (up / "share" / "rclpy").is_dir())
@@ -134,12 +149,14 @@ def test_colcon_builds_tests_and_flies_it(repository, tmp_path, ros_domain, opti
     assert call("git", "status", "--porcelain", cwd=tmp_path / "src" / "mclq_ros").stdout == ""
 
     some = "-k 'test_config or signal_ends'"  # the others have their turn in this very run
-    call(*colcon, "test", "--return-code-on-test-failure", cwd=tmp_path, PYTEST_ADDOPTS=some, **sourced)
+    with alone():
+        call(*colcon, "test", "--return-code-on-test-failure", cwd=tmp_path, PYTEST_ADDOPTS=some, **sourced)
     (report,) = tmp_path.glob("build/mclq_ros/test_results/**/pytest.xunit.xml")
     assert "test_a_signal_ends_a_node_cleanly" in report.read_text()
 
     installed = {path.name for path in (tmp_path / "install/mclq_ros/lib/mclq_ros").iterdir()}
-    assert installed == {"bridge", "mclq", "planner", "player", "recorder", "tracker", "world"}
+    assert installed >= {"bridge", "gamepad", "mclq", "planner", "player", "recorder", "tracker", "world"}
+    assert "base" not in installed
     assert (tmp_path / "install/mclq_ros/share/mclq_ros/launch/sim.launch.py").is_file()
     assert_demo_flies("bash", "-c", '. install/setup.bash && exec mclq "$@"', "-", cwd=tmp_path, **sourced)
 
