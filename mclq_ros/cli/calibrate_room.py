@@ -6,6 +6,7 @@ import argparse
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from mclq_core.parameters import suggestion
 from mclq_ros.sim.steamvr import SimulatedSteamVR
 from mclq_ros.tracking.room import MAX_MISS, Room, check_spread, default_path
+from mclq_ros.tracking.stations import Change, Layout
 from mclq_ros.tracking.steamvr import SteamVR
 
 # No turn maps these onto one another, so marks visited in the wrong order cannot fit.
@@ -37,19 +39,26 @@ def run(args: argparse.Namespace) -> int:
     path = args.file or (Path("room-simulated.yaml") if args.simulated else default_path())
     known = np.array(args.point or DEFAULT_POINTS)
     if args.check:
-        room = Room.load(path, args.simulated)
-        worst = _report(room, _survey(known, args.tracker, args.simulated), known)
-        print("The calibration holds." if worst <= MAX_MISS else f"Over {MAX_MISS} m off: calibrate again.")
-        return 0 if worst <= MAX_MISS else 1
+        return _check(Room.load(path, args.simulated), known, args)
     check_spread(known, "known")
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Give --file the name of a YAML file.")
-    measured = _survey(known, args.tracker, args.simulated)
-    room = Room.fit(measured, known, args.simulated)
+    measured, layout, _ = _survey(known, args.tracker, args.simulated, Layout())
+    room = replace(Room.fit(measured, known, args.simulated), layout=layout)
     _report(room, measured, known)
     room.save(path)
     print(f"Residual {room.residual * 1000:.1f} mm RMS. Saved {path}")
+    if not layout.stations:
+        print("SteamVR gives no pose of a base station, so one that is moved will go unnoticed.")
     return 0
+
+
+def _check(room: Room, known: np.ndarray, args: argparse.Namespace) -> int:
+    measured, _, change = _survey(known, args.tracker, args.simulated, room.layout)
+    worst = _report(room, measured, known)
+    problem = f"Over {MAX_MISS} m off" if worst > MAX_MISS else change.text and f"But {change.text}"
+    print(f"{problem}: calibrate again." if problem else "The calibration holds.")
+    return 1 if problem else 0
 
 
 def _report(room: Room, measured: np.ndarray, known: np.ndarray) -> float:
@@ -59,8 +68,10 @@ def _report(room: Room, measured: np.ndarray, known: np.ndarray) -> float:
     return float(misses.max())
 
 
-def _survey(known: np.ndarray, serial: str | None, simulated: bool) -> np.ndarray:
-    """Where SteamVR sees each mark."""
+def _survey(
+    known: np.ndarray, serial: str | None, simulated: bool, earlier: Layout
+) -> tuple[np.ndarray, Layout, Change]:
+    """Where SteamVR sees each mark, its layout, and how that differs from an `earlier` one."""
     with ExitStack() as stack:
         place: Callable[[np.ndarray], None] = _ask
         if simulated:
@@ -75,6 +86,7 @@ def _survey(known: np.ndarray, serial: str | None, simulated: bool) -> np.ndarra
         serial = _choose(steamvr, serial)
         print(f"Using {serial}")
         measured: list[np.ndarray] = []
+        layout = Layout()
         while len(measured) < len(known):
             place(known[len(measured)])
             try:
@@ -83,9 +95,11 @@ def _survey(known: np.ndarray, serial: str | None, simulated: bool) -> np.ndarra
                 if simulated:
                     raise
                 print(f"{error} Try this mark again.")
-            if steamvr.world_moved:
+            if len(measured) == 1:  # by now SteamVR has found the base stations
+                layout = steamvr.layout()
+            if steamvr.world_moved or steamvr.change_from(layout).text:
                 raise ValueError("SteamVR's room moved during the calibration. Start again.")
-    return np.array(measured)
+        return np.array(measured), steamvr.layout(), steamvr.change_from(earlier)
 
 
 def _ask(point: np.ndarray) -> None:

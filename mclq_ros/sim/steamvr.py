@@ -24,6 +24,7 @@ from mclq_ros.tracking.steamvr import import_openvr
 # Where its standing frame lies in the flight frame: turned, shifted and not quite level.
 TRUE_ROOM = Room(euler2mat(0.004, -0.006, 0.65), np.array([0.8, -0.45, 0.03]), simulated=True)
 RESTART_SECONDS = 5.0  # after the steamvr-quit drill
+UNIVERSE = 1_700_000_000
 NOISE = 0.0005  # m
 _RESTART_SHIFT = 0.015  # m
 _NOT_RUNNING = 121
@@ -45,6 +46,7 @@ class SimulatedSteamVR:
         self._token = 0
         self._client_is_orphaned = False  # it connected before the last restart
         self.init_error = 0  # what VR_Init answers while SteamVR is up
+        self.universe = UNIVERSE
         self.quit_acknowledged = False
         self.events: deque[int] = deque(maxlen=256)
         self.devices: dict[str, ViveDevice] = {}  # by the name of the body that carries each
@@ -73,6 +75,8 @@ class SimulatedSteamVR:
         person = next((device for name, device in self.devices.items() if name != DRONE), None)
         if fault == "person-lost" and person:
             person.covered_since = now
+        elif fault == "person-frozen" and person:
+            person.frozen_at = person.position
         elif fault == "person-jump" and person:
             person.jump, person.jump_until = np.array([0.9, -1.2, 0.0]), now + 0.4
         elif fault == "drone-pose-lost" and drone:
@@ -121,6 +125,7 @@ class SimulatedSteamVR:
             ("getDeviceToAbsoluteTrackingPose", self._fill_poses),
             ("getTrackedDeviceClass", self._device_class),
             ("getFloatTrackedDeviceProperty", self._battery),
+            ("getUint64TrackedDeviceProperty", self._universe),
             ("pollNextEvent", self._next_event),
             ("acknowledgeQuit_Exiting", lambda: setattr(self, "quit_acknowledged", True)),
         ):
@@ -170,6 +175,12 @@ class SimulatedSteamVR:
             return 0.0
         return device.battery
 
+    def _universe(self, slot: int, key: int, error: Any) -> int:
+        if self._device(slot) is None or key != self._vr.Prop_CurrentUniverseId_Uint64:
+            error[0] = self._vr.TrackedProp_UnknownProperty
+            return 0
+        return self.universe
+
     def _fill_poses(self, _universe: int, _prediction: float, poses: Any, count: int) -> None:
         if self._client_is_orphaned:
             return  # the last poses stay, still marked valid
@@ -181,7 +192,9 @@ class SimulatedSteamVR:
             pose = poses[slot]
             pose.eTrackingResult, position = device.report(now)
             pose.bDeviceIsConnected, pose.bPoseIsValid = device.connected, position is not None
-            if position is not None and device.device_class != BASE_STATION:
+            if position is not None:
+                is_measured = device.device_class != BASE_STATION and device.frozen_at is None
+                noise = self._noise.normal(0, NOISE, 3) if is_measured else 0.0
                 matrix[:, :3] = _FLIGHT_TO_VR @ device.reported_rotation() @ _VR_AXES.T
-                matrix[:, 3] = _FLIGHT_TO_VR @ (position - self._origin + self._noise.normal(0, NOISE, 3))
+                matrix[:, 3] = _FLIGHT_TO_VR @ (position - self._origin + noise)
                 ctypes.memmove(ctypes.byref(pose), matrix.tobytes(), matrix.nbytes)

@@ -29,6 +29,7 @@ class ViveDevice:
     rotation: np.ndarray = field(default_factory=lambda: np.eye(3))
     updated: float = -math.inf
     covered_since: float = math.inf
+    frozen_at: np.ndarray | None = None  # the position that it repeats, as running OK
     jump: np.ndarray = field(default_factory=lambda: np.zeros(3))
     jump_until: float = -math.inf
 
@@ -45,6 +46,8 @@ class ViveDevice:
             return RUNNING_OK, self.position
         if not self.connected or math.isinf(self.updated):
             return UNINITIALISED, None
+        if self.frozen_at is not None:
+            return RUNNING_OK, self.frozen_at
         since = now - self.updated
         position = self.position + since * self.velocity
         if now >= self.covered_since:

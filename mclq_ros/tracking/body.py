@@ -9,15 +9,26 @@ import numpy as np
 from transforms3d.euler import euler2mat
 from transforms3d.quaternions import quat2mat
 
-from mclq_ros.parameters.tracker import Binding
+from mclq_ros.parameters.tracker import DRONE, Binding
 from mclq_ros.tracking.clock import SourceClock
+from mclq_ros.tracking.conventions import ConventionCheck, Conventions
 from mclq_ros.tracking.gate import Fix, Gate, Limits
+from mclq_ros.tracking.repeats import Repeats
 
 _FARTHEST = 1000.0  # m from the origin
+_LEAP = 0.5  # m from one pose to the next
 
 
 class Body:
-    def __init__(self, binding: Binding, limits: Limits, frame: str) -> None:
+    def __init__(
+        self,
+        binding: Binding,
+        limits: Limits,
+        frame: str,
+        conventions: Conventions | None = None,
+        is_fixed: bool = False,
+    ) -> None:
+        """`conventions` and `is_fixed`, which lets a pose repeat, apply to messages only."""
         self.binding = binding
         self.gate = Gate(limits)
         self.problem = ""  # why the last pose was unusable, if it was
@@ -28,6 +39,15 @@ class Body:
         self._clock = SourceClock()
         self._last_time = -math.inf
         self._last_position: tuple[float, ...] = ()
+        self._conventions = conventions or Conventions()
+        self._check = ConventionCheck(self._conventions)
+        self._repeats = None if is_fixed else Repeats()
+        self._before: Fix | None = None  # what was trusted before the last pose
+
+    @property
+    def suspicion(self) -> str:
+        """Why its poses may have another unit or up axis than the settings say."""
+        return self._check.suspicion
 
     def age(self, now: float) -> float:
         """Seconds since the last trusted fix."""
@@ -41,10 +61,13 @@ class Body:
             self.problem = "its poses have no orientation, which its mount offset needs"
             return
         if not math.hypot(*position) < _FARTHEST:
-            self.problem = f"its position is not finite or is over {_FARTHEST:g} m away (is it in metres?)"
+            self.problem = (
+                f"its position is not finite or is over {_FARTHEST:g} m away "
+                "(if it is not in metres, set 'topics.unit')"
+            )
             return
         self._last_time = max(self._last_time, time)
-        self.problem, self.has_news = "", True
+        self.problem, self.has_news, self._before = "", True, self.gate.trusted
         self.gate.offer(Fix(self._last_time, position, rotation))
 
     def hear(self, now: float, stamp: float, frame: str, xyz: Sequence[float], wxyz: Sequence[float]) -> None:
@@ -63,6 +86,31 @@ class Body:
         elif time is None:
             self.problem = "its stamps went backwards"
         else:
-            has_orientation = 0.9 < math.hypot(*wxyz) < 1.1
-            self.see(time, np.array(position), quat2mat(wxyz) if has_orientation else None)
+            self._take(now, time, position, wxyz)
         self._last_position = position
+
+    def _take(self, now: float, time: float, xyz: tuple[float, ...], wxyz: Sequence[float]) -> None:
+        is_finite = math.isfinite(sum(xyz))
+        is_repeat = is_finite and self._repeats is not None and self._repeats.is_repeat(now, xyz, wxyz)
+        if is_finite and not is_repeat and self.binding.name != DRONE:
+            self._check.see(now, xyz)
+        if self._check.problem:
+            self.problem = f"{self.binding.name} {self._check.problem}"
+        elif is_repeat:
+            self.problem = (
+                "it repeats one pose exactly, as a driver does for a lost body "
+                f"(if that is meant, list {self.binding.name} in 'topics.fixed')"
+            )
+            self._drop_placeholder(now)
+        else:
+            rotation = self._conventions.rotation(quat2mat(wxyz)) if 0.9 < math.hypot(*wxyz) < 1.1 else None
+            self.see(time, self._conventions.position(xyz), rotation)
+
+    def _drop_placeholder(self, now: float) -> None:
+        """A pose that leapt away and then stuck is the driver's zero, plus its offset: nobody is there."""
+        before, last = self._before, self.gate.doubted or self.gate.trusted
+        if self._repeats and self._repeats.is_stuck(now) and before and last:
+            self._before = None
+            if math.dist(before.position, last.position) > _LEAP:
+                self._repeats.mark_placeholder()
+                self.gate.withdraw(before)

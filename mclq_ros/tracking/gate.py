@@ -10,6 +10,7 @@ import numpy as np
 
 _TURN_RATE = math.radians(720.0)  # per second
 _SPEED_SECONDS = 0.1  # speed is judged over about this long, so that noise does not count as speed
+_LONGEST_STALL, _CATCH_UP = 1.0, 0.05  # s; after a stall, poses that were held up arrive all at once
 
 
 class Fix(NamedTuple):
@@ -49,6 +50,7 @@ class Gate:
         self.jumps = 0
         self._anchor: Fix | None = None
         self._smooth_since = -math.inf
+        self._stall: tuple[Fix, float] | None = None  # the last fix before it, and when it ended
 
     def offer(self, fix: Fix) -> bool:
         """Take the next fix; true if it is now the trusted one."""
@@ -58,6 +60,11 @@ class Gate:
         self.jumps += self.doubted is None
         self.doubted = fix
         return False
+
+    def withdraw(self, trusted: Fix) -> None:
+        """The last fix was no measurement: go back to `trusted`."""
+        self.trusted = self._anchor = trusted
+        self.doubted = None
 
     def _believes(self, fix: Fix) -> bool:
         if self.trusted is None or self._anchor is None:
@@ -70,10 +77,18 @@ class Gate:
         if not smooth:
             self._smooth_since = fix.time
         if self.doubted is None:
-            return smooth
+            return self._catches_up(previous, fix) or smooth
         # After a gap almost any step looks smooth, so the nearer track decides.
         nearer = math.dist(fix.position, self.trusted.position) < math.dist(fix.position, previous.position)
         left_doubted_track = not smooth or (nearer and fix.time - previous.time > _SPEED_SECONDS)
         if left_doubted_track and self.limits.allow(self.trusted, fix):
             return True
         return fix.time - self._smooth_since >= self.limits.settle
+
+    def _catches_up(self, previous: Fix, fix: Fix) -> bool:
+        """Whether `fix` would have been believed had it been the first after a stall that has just ended."""
+        if _SPEED_SECONDS < fix.time - previous.time < _LONGEST_STALL:
+            self._stall = previous, fix.time
+        if self._stall is None or fix.time - self._stall[1] > _CATCH_UP:
+            return False
+        return self.limits.allow(self._stall[0], fix)

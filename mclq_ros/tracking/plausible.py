@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mclq_ros.parameters.tracker import HEIGHTS
+
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}  # in metres
-UP_AXES = ("z", "y")
-HEIGHTS = (-0.3, 2.6)  # m: from a foot on an uneven floor to a raised hand
 TOP_SPEED = 7.0  # m/s that nobody keeps up indoors
+JUMP = 0.15  # m that a step may exceed what speed explains
 SPEED_SECONDS = 0.5  # speed is taken over this long, so that neither noise nor a burst counts as speed
 STILL_SECONDS = 1.0  # a pose that repeats for longer is worth a word
 
@@ -21,7 +22,6 @@ _WORN = (0.5, 2.3)  # m: the heights at which a tracker is worn
 _LEVEL = 0.5  # m by which a walking person's height varies at most
 _CLIMB = 1.2  # m: more than a crouch
 _CRAWL = 0.1  # m/s
-_JUMP = 0.15  # m beyond what speed explains
 
 
 def z_up_metres(positions: np.ndarray, up: str = "z", unit: str = "m") -> np.ndarray:
@@ -48,7 +48,7 @@ def lost_poses(times: np.ndarray, positions: np.ndarray) -> Lost:
     points, counts = positions[is_new], np.bincount(run)
     moves = np.diff(points, axis=0)
     steps, waits = np.linalg.norm(moves, axis=1), first[1:] - last[:-1]
-    jumps = steps > _JUMP + TOP_SPEED * waits
+    jumps = steps > JUMP + TOP_SPEED * waits
     grain = min(np.abs(moves[moves != 0]).min(initial=1.0), 0.01)  # m to which the source rounds
 
     # Someone who stood still starts off no faster than they walk. A frozen pose has to catch up.
@@ -144,7 +144,7 @@ class Motion:
         """Whether y, in metres, looks more like the height than z does. Weaker than `up_axis`."""
         if self.up_axis() or self.high[2] == self.low[2] == 0:
             return self.up_axis() == "y"
-        return self._is_worn(1) and bool(self.low[2] < _WORN[0] / 2)
+        return self._is_worn(1) and not self._is_worn(2)
 
     def speed_problem(self) -> str:
         """Why no person moves at this speed, in m/s, or nothing."""

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 import os
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import yaml
-from transforms3d.quaternions import mat2quat, quat2mat
 
 from mclq_core.text import read_text
+from mclq_ros.tracking.stations import Layout, Pose
 
-VERSION = 1
+VERSION = 2  # 1 has no layout
 MAX_MISS = 0.05  # m between a known point and where the transform puts its measurement
 MIN_SPREAD = 0.2  # m RMS of the points from the line that fits them best
 MAX_TILT = 5.0  # degrees between the two frames' verticals
@@ -44,6 +44,7 @@ class Room:
     translation: np.ndarray  # (3,) m
     residual: float = 0.0  # m RMS
     simulated: bool = False  # measured in the simulated SteamVR, so of no use in a real room
+    layout: Layout = field(default_factory=Layout)  # that it was measured in
 
     def place(self, points: np.ndarray) -> np.ndarray:
         """SteamVR positions, with REP-103 axes, in the flight frame."""
@@ -78,10 +79,11 @@ class Room:
         """Replace `path` in one step, so that a crash leaves the old file or the new one."""
         content = {
             "version": VERSION,
-            "translation": self.translation.tolist(),
-            "quaternion_xyzw": np.roll(mat2quat(self.rotation), -1).tolist(),
+            **Pose(self.translation, self.rotation).as_yaml(),
             "residual": self.residual,
             "simulated": self.simulated,
+            "universe": self.layout.universe,
+            "base_stations": {serial: pose.as_yaml() for serial, pose in self.layout.stations.items()},
         }
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -110,13 +112,16 @@ class Room:
     def _parse(cls, content: object) -> Room:
         if not isinstance(content, dict) or "version" not in content:
             raise ValueError("it has no version")
-        if content["version"] != VERSION:
-            raise ValueError(f"it has version {content['version']}, and this release reads {VERSION}")
-        translation = np.array(content.get("translation"), float)
-        quaternion = np.array(content.get("quaternion_xyzw"), float)
-        if translation.shape != (3,) or not np.isfinite(translation).all():
-            raise ValueError("'translation' must be 3 finite numbers")
-        if quaternion.shape != (4,) or not abs(np.linalg.norm(quaternion) - 1) < 0.01:
-            raise ValueError("'quaternion_xyzw' must be a unit quaternion")
-        rotation = quat2mat(np.roll(quaternion, 1))
-        return cls(rotation, translation, float(content.get("residual", 0)), bool(content.get("simulated")))
+        if content["version"] not in (1, VERSION):
+            raise ValueError(f"it has version {content['version']}, and this release reads 1 and {VERSION}")
+        layout = Layout()
+        if content["version"] == VERSION:
+            universe, stations = content.get("universe"), content.get("base_stations")
+            if not isinstance(universe, int) or not isinstance(stations, dict):
+                raise ValueError(f"version {VERSION} needs a whole 'universe', and 'base_stations' by serial")
+            layout = Layout(
+                universe, {str(serial): Pose.from_yaml(pose) for serial, pose in stations.items()}
+            )
+        translation, rotation = Pose.from_yaml(content)
+        residual, simulated = float(content.get("residual", 0)), bool(content.get("simulated"))
+        return cls(rotation, translation, residual, simulated, layout)

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from mclq_ros.tracking.stations import Change, Layout, Pose
+
 # SteamVR has +y up and -z forward; REP-103 has +z up and +x forward.
 VR_TO_ROS = np.array([[0.0, 0.0, -1.0], [-1.0, 0.0, 0.0], [0.0, 1.0, 0.0]])
 
@@ -54,7 +56,6 @@ class Device:
     problem: str = "not read yet"  # empty while `position` and `rotation` may be used
     position: Any = None  # (3,) m in SteamVR's standing frame, with REP-103 axes
     rotation: Any = None  # (3, 3)
-    matrix: bytes = b""
 
 
 class SteamVR:
@@ -104,6 +105,27 @@ class SteamVR:
         for device in self.devices.values():
             device.problem = self._read_pose(device)
 
+    def layout(self) -> Layout:
+        """The universe and the base stations, as of the last poll."""
+        return Layout(next(iter(self._universes()), 0), self._stations())
+
+    def change_from(self, layout: Layout) -> Change:
+        """How things differ from `layout`, as of the last poll."""
+        return layout.change(self._universes(), self._stations()) if layout else Change()
+
+    def _stations(self) -> dict[str, Pose]:
+        fixed = (device for device in self.devices.values() if device.problem == "fixed")
+        return {device.serial: Pose(device.position, device.rotation) for device in fixed}
+
+    def _universes(self) -> list[int]:
+        """That the devices report. A headset's comes last, as a null driver's has nothing to do with ours."""
+        found, key = [], self._vr.Prop_CurrentUniverseId_Uint64
+        for device in sorted(self.devices.values(), key=lambda device: device.kind == "headset"):
+            if device.slot is not None:
+                with contextlib.suppress(self._vr.OpenVRError, KeyError):
+                    found.append(self._system.getUint64TrackedDeviceProperty(device.slot, key))
+        return [universe for universe in found if universe]
+
     def _drain_events(self) -> None:
         vr = self._vr
         while self._system.pollNextEvent(self._event):
@@ -149,13 +171,16 @@ class SteamVR:
             return _RESULTS.get(pose.eTrackingResult, f"in tracking state {pose.eTrackingResult}")
         if not pose.bPoseIsValid:
             return "without a valid pose"
+        turned = VR_TO_ROS @ np.frombuffer(bytes(pose.mDeviceToAbsoluteTracking), np.float32).reshape(3, 4)
+        previous, device.position, device.rotation = (
+            device.position,
+            turned[:, 3],
+            turned[:, :3] @ VR_TO_ROS.T,
+        )
         if device.kind == "base station":
             return "fixed"
-        # Poses carry no stamp, but a live one never repeats to the last bit.
-        previous, device.matrix = device.matrix, bytes(pose.mDeviceToAbsoluteTracking)
-        if device.matrix == previous:
+        # Poses carry no stamp, but a live position never repeats to the last bit.
+        if previous is not None and (previous == device.position).all():
             return "frozen"
-        turned = VR_TO_ROS @ np.frombuffer(device.matrix, np.float32).reshape(3, 4)
-        device.position, device.rotation = turned[:, 3], turned[:, :3] @ VR_TO_ROS.T
         self._has_tracked = True
         return ""

@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mclq_core.parameters import Values, suggestion
+from mclq_core.parameters import Values
 from mclq_ros.parameters.tracker import DRONE, bindings
 from mclq_ros.tracking.body import Body
+from mclq_ros.tracking.conventions import Conventions
 from mclq_ros.tracking.gate import Fix, Limits
 from mclq_ros.tracking.room import Room, default_path
-from mclq_ros.tracking.steamvr import Device, SteamVR, SteamVRError, import_openvr
+from mclq_ros.tracking.steamvr_source import SteamVRSource
+from mclq_ros.tracking.topics import PoseTopic
 
 DOUBT_MARK = "?"  # ends the name of the second place where a person may be
 STALE_SECONDS = 0.2
 DRONE_POSE_SECONDS = 0.1  # the firmware takes every pose as current, so older ones are not passed on
-RETRY_SECONDS = 2.0
 LOW_BATTERY = 0.15
-
-_WORLD_MOVED = "SteamVR's room has moved: run `mclq calibrate-room --check`, then restart the tracker"
 
 
 class Sighting(NamedTuple):
@@ -44,22 +44,23 @@ def load_room(values: Values) -> Room:
 
 class Tracker:
     def __init__(self, values: Values, room: Room | None = None) -> None:
-        self.bodies = [Body(b, _limits(values, b.name), values["frame"]) for b in bindings(values)]
+        conventions = Conventions(values["topics.up"], values["topics.unit"], values["topics.heights"])
+        self.bodies = [
+            Body(b, _limits(values, b.name), values["frame"], conventions, b.name in values["topics.fixed"])
+            for b in bindings(values)
+        ]
         self._people = [body for body in self.bodies if body.binding.name != DRONE]
         self._drone = next((body for body in self.bodies if body.binding.name == DRONE), None)
-        self._on_steamvr = [body for body in self.bodies if not body.binding.is_topic]
-        self._room = (room or load_room(values)) if self._on_steamvr else None
-        self._steamvr: SteamVR | None = None
-        self._steamvr_problem = "SteamVR has not been tried yet."
-        self._next_try = -math.inf
-        self._connections = 0
-        self._world_moved = False
-        if self.uses_steamvr:
-            import_openvr()
+        by_topic: dict[str, list[Body]] = {}
+        for body in self.bodies:
+            by_topic.setdefault(body.binding.topic if body.binding.is_topic else "", []).append(body)
+        on_steamvr = by_topic.pop("", None)
+        self._steamvr = SteamVRSource(on_steamvr, room or load_room(values)) if on_steamvr else None
+        self.topics = {name: PoseTopic(bodies, values["frame"]) for name, bodies in by_topic.items()}
 
     @property
     def uses_steamvr(self) -> bool:
-        return bool(self._on_steamvr)
+        return self._steamvr is not None
 
     def update(self, values: Values) -> None:
         """Apply new gate limits."""
@@ -70,39 +71,10 @@ class Tracker:
         if self._steamvr:
             self._steamvr.close()
 
-    def poll(self, now: float) -> None:
-        """Read SteamVR once, connecting to it if it is time to try."""
-        if self._room is None:
-            return
-        self._poll_steamvr(now)
-        for body in self._on_steamvr:
-            device = self._device(body)
-            if self._world_moved:
-                body.problem = _WORLD_MOVED
-            elif self._steamvr is None:
-                body.problem = "SteamVR is not connected"
-            elif device is None:
-                known = self._steamvr.devices
-                hint = suggestion(body.binding.source, known) if known else "It has none at all."
-                body.problem = f"SteamVR has no such device. {hint}"
-            elif device.problem:
-                body.problem = f"it is {device.problem}"
-            else:
-                body.see(now, self._room.place(device.position), self._room.rotation @ device.rotation)
-
-    def _poll_steamvr(self, now: float) -> None:
-        try:
-            if self._steamvr is None and now >= self._next_try:
-                self._steamvr = SteamVR()
-                self._connections += 1
-            if self._steamvr:
-                self._steamvr.poll(now)
-                self._world_moved |= self._steamvr.world_moved
-        except SteamVRError as error:
-            self._steamvr, self._steamvr_problem, self._next_try = None, str(error), now + RETRY_SECONDS
-
-    def _device(self, body: Body) -> Device | None:
-        return self._steamvr.devices.get(body.binding.source) if self._steamvr else None
+    def poll(self, now: float, clock: Callable[[], float] | None = None) -> None:
+        """Read SteamVR once, connecting to it if it is time to try. By `clock`, a stalled read is dropped."""
+        if self._steamvr:
+            self._steamvr.poll(now, clock)
 
     def everyone_has_news(self) -> bool:
         """Whether each person on a topic has been heard since `take_people`."""
@@ -134,22 +106,24 @@ class Tracker:
     def health(self, now: float) -> dict[str, Health]:
         """By body, and for SteamVR itself if it is used."""
         report = {body.binding.name: self._body_health(body, now) for body in self.bodies}
-        if self.uses_steamvr:
-            report["SteamVR runtime"] = self._steamvr_health()
+        if self._steamvr:
+            report["SteamVR runtime"] = _steamvr_health(self._steamvr)
         return report
 
-    def _steamvr_health(self) -> Health:
-        values: dict[str, object] = {"connections": self._connections}
-        if self._world_moved or self._steamvr is None:
-            return Health("error", _WORLD_MOVED if self._world_moved else self._steamvr_problem, values)
-        if self._connections > 1:
-            return Health(
-                "warn", "restarted, which can shift the room: `mclq calibrate-room --check`", values
-            )
-        return Health("ok", "connected", values)
+    def problems(self, now: float) -> list[str]:
+        """The reasons to refuse a take-off that only the tracker knows."""
+        common = self._steamvr.problem if self._steamvr else ""
+        found = [common] if common else []
+        for body in self._people:
+            is_explained = common and not body.binding.is_topic
+            if body.age(now) > STALE_SECONDS and body.problem and not is_explained:
+                found.append(f"no pose from {body.binding.source}: {body.problem}")
+            elif body.suspicion:
+                found.append(f"{body.binding.name} {body.suspicion}")
+        return [" ".join(problem.split()) for problem in found]
 
     def _body_health(self, body: Body, now: float) -> Health:
-        source, device = body.binding.source, self._device(body)
+        source, device = body.binding.source, self._steamvr.device(body) if self._steamvr else None
         values: dict[str, object] = {"source": source, "age_s": body.age(now), "jumps": body.gate.jumps}
         if device:
             values |= {"class": device.kind, "state": device.problem or "running OK"}
@@ -159,11 +133,22 @@ class Tracker:
             return Health("warn", f"{source} jumped and is not believed yet", values)
         if body.age(now) > STALE_SECONDS:
             return Health("error", f"no pose from {source}: {body.problem or 'it is silent or late'}", values)
+        if body.suspicion:
+            return Health("warn", f"{body.binding.name} {body.suspicion}", values)
         if device and device.changed_kind:
             return Health("warn", f"{source} is now a {device.kind}: give it no hand role in SteamVR", values)
         if device and device.battery is not None and device.battery < LOW_BATTERY:
             return Health("warn", f"the battery of {source} is low: charge it", values)
         return Health("ok", "tracked", values)
+
+
+def _steamvr_health(steamvr: SteamVRSource) -> Health:
+    values: dict[str, object] = {"connections": steamvr.connections}
+    if steamvr.problem:
+        return Health("error", steamvr.problem, values)
+    if steamvr.connections > 1:
+        return Health("warn", "restarted, which can shift the room: `mclq calibrate-room --check`", values)
+    return Health("ok", "connected", values)
 
 
 def _limits(values: Values, name: str) -> Limits:

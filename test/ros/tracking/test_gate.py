@@ -43,6 +43,13 @@ def test_a_person_who_walked_while_out_of_sight_is_believed_at_once():
     assert gate.offer(Fix(2.0, np.array([3.0, 0, 0])))
 
 
+@pytest.mark.parametrize(("speed", "expected"), [(1.5, True), (9.0, False)])
+def test_poses_that_a_stall_held_up_are_no_jump_if_the_stall_explains_them(speed, expected):
+    gate = Gate(DRONE)
+    arrivals = [(0.0, 0.0), (0.4, 0.01), (0.401, 0.4), *((t, t) for t in np.arange(0.41, 1, 0.01))]
+    assert all(gate.offer(Fix(now, np.array([speed * t, 0, 0]))) for now, t in arrivals) == expected
+
+
 def test_an_orientation_that_alternates_between_two_solutions_is_passed_in_one_only():
     yaws = [0, 0, 170, 0, 170, 170, 0, 0]
     assert believed(DRONE, [0] * 8, yaws=yaws) == [yaw == 0 for yaw in yaws]

@@ -49,7 +49,7 @@ def test_a_clock_that_is_set_while_running_costs_one_pose_at_most(step):
 def test_a_slow_clock_does_not_age_the_poses():
     tracker, ann, _ = make()
     for now in np.arange(1, 600, 0.1):
-        ann.hear(now, now * 0.999, "world", (1, 0, 1), LEVEL)
+        ann.hear(now, now * 0.999, "world", (1, math.sin(now), 1), LEVEL)
     assert tracker.take_people(now)[0].age < 0.011
 
 
@@ -71,7 +71,7 @@ def test_one_message_sent_again_and_again_grows_old():
 
 @pytest.mark.parametrize(("stamp", "speed"), [(5.0, 1.0), (0.0, 1.0), (0.0, 0.0)])
 def test_a_source_with_a_fixed_stamp_or_none_is_timed_by_receipt(stamp, speed):
-    tracker, ann, _ = make()
+    tracker, ann, _ = make(**{"topics.fixed": [] if speed else ["ann"]})
     for now in np.arange(10, 11, 0.01):
         ann.hear(now, stamp, "", (1 + speed * now, 0, 1), LEVEL)
     assert tracker.take_people(now)[0].age == 0
@@ -129,6 +129,10 @@ def test_a_pose_without_orientation_serves_unless_a_mount_offset_needs_one():
         ({"people": ["drone=A"]}, "drone.source"),
         ({"people": ["ann=A", "ann=B"]}, "name 'ann' is given 2 times"),
         ({"people": ["ann=A"], "drone.source": "A"}, "source 'A' is given 2 times"),
+        ({"people": ["ann=/tf", "bob=/tf"]}, "such as /tf:NAME"),
+        ({"people": ["ann=/tf:cf1/mclq/ann"]}, "own output"),
+        ({"people": ["ann=/ann"], "topics.fixed": ["anne"]}, "Did you mean 'ann'"),
+        ({"topics.heights": [2, 1]}, "lowest, then the highest"),
         ({"people": ["ann=mocap/ann"]}, "absolute topic"),
         ({"people": ["ann=A"], "mount.people": [1.0]}, "3 numbers, not 1"),
         ({"people": [f"p{k}=S{k}" for k in range(11)]}, "at most 10"),

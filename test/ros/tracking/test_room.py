@@ -64,7 +64,9 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatc
     ("text", "message"),
     [
         ("", "no version"),
-        ("version: 2", "version 2"),
+        ("version: 3", "version 3"),
+        ("version: 2", "version 2 needs"),
+        ("{version: 2, universe: 1, base_stations: {A: 5}}", "translation"),
         ("version: [", "not a usable"),
         ("{version: 1, translation: [0, .nan, 0]}", "translation"),
         ("{version: 1, translation: [0, 0, 0], quaternion_xyzw: [0, 0, 0, 0]}", "unit quaternion"),
@@ -91,6 +93,29 @@ def test_a_rehearsal_finds_the_simulated_frame_and_cannot_serve_a_real_flight(tm
 def test_the_check_notices_a_room_that_has_shifted(tmp_path, shift, status):
     Room(TRUE_ROOM.rotation, TRUE_ROOM.translation + shift).save(tmp_path / "room-simulated.yaml")
     assert main(["calibrate-room", "--simulated", "--check", "--point", "-1", "0", "0"]) == status
+
+
+def test_a_calibration_of_version_1_loads_with_no_layout(tmp_path):
+    (tmp_path / "room.yaml").write_text("{version: 1, translation: [1, 2, 0], quaternion_xyzw: [0, 0, 1, 0]}")
+    room = Room.load(tmp_path / "room.yaml")
+    assert room.place(np.array([1.0, 0, 0])) == pytest.approx([0, 2, 0])
+    assert not room.layout
+
+
+def test_the_layout_is_saved_and_the_check_notices_a_base_station_that_has_moved(monkeypatch, capsys):
+    marks = iter([*MARKS, MARKS[1], MARKS[1]])
+    with SimulatedSteamVR(clock=lambda: 0.0).installed() as runtime:
+        runtime.move({"wand": (0, 0, 1)}, 0.0)
+        monkeypatch.setattr("builtins.input", lambda _: runtime.move({"wand": next(marks)}, 0.0))
+        assert main(["calibrate-room"]) == 0
+        room = Room.load(default_path())
+        assert room.layout.universe == runtime.universe
+        station = room.layout.stations["LHB-SIM-B"]
+        assert room.place(station.translation) == pytest.approx([-3.2, -3.2, 2.4], abs=0.005)
+        assert main(["calibrate-room", "--check", "--point", "2", "0", "0"]) == 0
+        runtime.slots[2].position[2] -= 0.2
+        assert main(["calibrate-room", "--check", "--point", "2", "0", "0"]) == 1
+    assert "LHB-SIM-B has moved by 20 cm" in capsys.readouterr().out
 
 
 def test_a_mark_at_which_the_tracker_was_off_is_asked_for_again(monkeypatch, capsys):

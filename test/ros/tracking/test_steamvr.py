@@ -1,6 +1,7 @@
 """The tracker through the real openvr binding, with the simulated runtime beneath it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import openvr
@@ -86,6 +87,57 @@ def test_a_covered_person_keeps_their_last_good_fix_and_ages(lab, seconds):
     assert health["bob"].level == "ok"
 
 
+def test_a_frozen_person_ages_from_the_moment_of_the_drill(lab):
+    lab.runtime.drill("person-frozen")
+    health = lab.run(0.5)
+    assert lab.people["ann"].age == pytest.approx(0.5, abs=0.011)
+    assert "frozen" in health["ann"].message
+    assert lab.tracker.problems(lab.now) == ["no pose from SIM-ann: it is frozen"]
+
+
+@pytest.fixture
+def calibrated(lab):
+    steamvr = SteamVR()
+    steamvr.poll(0.0)
+    room = replace(TRUE_ROOM, layout=steamvr.layout())
+    lab.tracker = Tracker(TRACKER.resolve({"simulated": True, "people": ["ann", "bob"]}), room)
+    lab.run(0.1)
+    assert lab.tracker.problems(lab.now) == []
+    return lab
+
+
+@pytest.mark.parametrize(
+    ("shift", "turn", "words", "flies_on"),
+    [(0.1, 0, "10 cm and 0°", True), (0, 3, "0 cm and 3°", True), (0.5, 0, "50 cm", False)],
+)
+def test_a_base_station_that_has_moved_refuses_a_take_off(calibrated, shift, turn, words, flies_on):
+    station = calibrated.runtime.slots[1]
+    station.position[0] += shift
+    station.rotation = Rotation.from_euler("z", turn, degrees=True).as_matrix()
+    assert calibrated.run(1)["SteamVR runtime"].level == "error"
+    (problem,) = calibrated.tracker.problems(calibrated.now)
+    assert f"LHB-SIM-A has moved by {words}" in problem
+    assert calibrated.sees_everyone() == flies_on
+
+
+def test_no_pose_is_used_in_another_universe(calibrated):
+    calibrated.runtime.universe += 1
+    calibrated.run(1)
+    assert "universe" in calibrated.tracker.problems(calibrated.now)[0]
+    assert not calibrated.sees_everyone()
+
+
+def test_a_restart_or_one_base_station_off_is_no_move_but_all_off_cannot_be_checked(calibrated):
+    calibrated.runtime.drill("steamvr-quit")
+    first, second = (device for device in calibrated.runtime.slots[1:] if device.serial.startswith("LHB"))
+    first.connected = False
+    calibrated.run(8)
+    assert calibrated.tracker.problems(calibrated.now) == []
+    second.connected = False
+    calibrated.run(1)
+    assert "sees none" in calibrated.tracker.problems(calibrated.now)[0]
+
+
 def test_during_a_jump_both_places_are_listed_and_afterwards_only_the_true_one(lab):
     lab.runtime.drill("person-jump")
     health = lab.run(0.3)
@@ -128,6 +180,13 @@ def test_a_crash_that_leaves_valid_poses_behind_is_noticed_at_once_and_survived(
 def test_a_driver_that_stops_is_extrapolated_for_a_tenth_of_a_second_only(lab):
     lab.run(1, world_runs=False)
     assert lab.people["ann"].age == pytest.approx(0.9, abs=0.011)
+
+
+def test_a_pose_that_was_read_after_a_stall_is_not_given_the_time_before_it(lab):
+    lab.tracker.poll(lab.now + 0.01, clock=lambda: lab.now + 0.3)
+    assert lab.tracker.take_drone(lab.now + 0.01) is None
+    lab.tracker.poll(lab.now + 0.02, clock=lambda: lab.now + 0.021)
+    assert lab.tracker.take_drone(lab.now + 0.02)
 
 
 def test_a_tracker_that_is_switched_off_and_on_is_picked_up_at_once(lab):
