@@ -6,8 +6,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 
-import numpy as np
-
+from mclq_core.flight.concerns import concerns
 from mclq_core.parameters import Values
 from mclq_ros.doctor import Finding
 from mclq_ros.parameters.tracker import DRONE, bindings
@@ -36,19 +35,7 @@ def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
         if len(set(values.values())) > 1:
             listed = ", ".join(f"{value} in the {node}" for node, value in values.items())
             yield Finding("FAIL", f"'{name}' is {listed}", "Give it once, under /**.")
-    if _task_leaves_fence(planner):
-        yield Finding("warn", "the task reaches outside the fence", "Move or shrink it: the fence wins.")
-
-
-def _task_leaves_fence(planner: Values) -> bool:
-    points = np.array([planner["task.center"]])
-    if planner["task.kind"] == "follow":
-        return False
-    if planner["task.kind"] == "orbit":
-        points = points + planner["task.radius"] * np.array([[1], [-1]])
-    elif planner["task.kind"] == "waypoints":
-        points = np.reshape(planner["task.waypoints"], (-1, 2))
-    return bool((points < planner["fence.min"][:2]).any() or (points > planner["fence.max"][:2]).any())
+    yield from (Finding("warn", concern) for concern in concerns(planner))
 
 
 def check_steamvr(values: Values) -> Iterator[Finding]:
@@ -61,16 +48,22 @@ def check_steamvr(values: Values) -> Iterator[Finding]:
     try:
         room = load_room(values)
         yield Finding("ok", f"the room is calibrated, with a residual of {room.residual * 1000:.1f} mm")
+        if not room.layout.stations:
+            text = "the calibration holds no base stations, so one that is moved goes unnoticed"
+            yield Finding("warn", text, "Run `mclq calibrate-room` again.")
     except (OSError, ValueError) as error:
         yield Finding("FAIL" if bodies else "warn", str(error))
     try:
         with closing(SteamVR()) as steamvr:
             steamvr.poll(time.monotonic())
+            change = steamvr.change_from(room.layout).text if room else ""
     except SteamVRError as error:
         yield Finding("FAIL" if bodies else "warn", str(error))
         return
     yield Finding("ok", f"SteamVR runs, with {len(steamvr.devices)} devices")
-    if room is None:
+    if change:
+        yield Finding("FAIL", f"{change}, unlike at the calibration", "Run `mclq calibrate-room` again.")
+    if room is None or change:
         return
     with closing(Tracker(values, room)) as tracker:
         for _ in range(3):

@@ -1,6 +1,7 @@
 import grp
 import os
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -9,6 +10,7 @@ from mclq_ros.doctor import installation
 from mclq_ros.doctor.installation import UDEV_RULE, check_radio_permissions
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
 from mclq_ros.tracking.room import Room, default_path
+from mclq_ros.tracking.steamvr import SteamVR
 
 LAB = ["uri=radio://0/80/2M", "people=[ann=SIM-ann]", "pose_source=onboard"]
 
@@ -18,7 +20,6 @@ def doctor(tmp_path, monkeypatch, capsys):
     """Runs the doctor in a lab where all is well, and returns its status and its complaints."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     monkeypatch.setattr(os, "geteuid", lambda: 0)
-    Room(TRUE_ROOM.rotation, TRUE_ROOM.translation).save(default_path())
 
     def run(*assignments, flags=()):
         status = main(["doctor", *flags, *(f"--set={item}" for item in (*LAB, *assignments))])
@@ -27,6 +28,9 @@ def doctor(tmp_path, monkeypatch, capsys):
 
     with SimulatedSteamVR(clock=lambda: 0.0).installed() as run.runtime:
         run.runtime.move({"ann": (1, 1, 1.7)}, 0.0)
+        with closing(SteamVR()) as steamvr:
+            steamvr.poll(0.0)
+            Room(TRUE_ROOM.rotation, TRUE_ROOM.translation, layout=steamvr.layout()).save(default_path())
         yield run
 
 
@@ -43,6 +47,8 @@ def test_a_lab_in_good_order_passes_without_a_word(doctor):
         (["planner.frame=map", "tracker.frame=lab"], 1, "map in the planner"),
         (["pose_source=tracker"], 0, "drone.source"),
         (["task.radius=4"], 0, "outside the fence"),
+        (["obstacles.circles=[1.5, 0, 0.2]"], 0, "orbit lies inside"),
+        (["min_clearance=1.2"], 0, "above 'clearance'"),
         (["people=[]"], 0, "nobody is tracked"),
         (["uri="], 0, "no 'uri'"),
     ],
@@ -51,6 +57,17 @@ def test_a_mistake_in_the_configuration_is_named_with_its_cure(doctor, assignmen
     found, complaints = doctor(*assignments)
     assert found == status
     assert words in complaints
+
+
+def test_a_moved_base_station_fails_and_a_calibration_that_cannot_tell_is_a_warning(doctor):
+    doctor.runtime.slots[1].position[0] += 0.1
+    status, complaints = doctor()
+    assert status == 1
+    assert "LHB-SIM-A has moved by 10 cm" in complaints
+    Room(TRUE_ROOM.rotation, TRUE_ROOM.translation).save(default_path())
+    status, complaints = doctor()
+    assert status == 0
+    assert "holds no base stations" in complaints
 
 
 def test_a_missing_parameter_file_is_a_failure(doctor):
