@@ -6,7 +6,6 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -16,16 +15,20 @@ from std_msgs.msg import String
 from transforms3d.quaternions import mat2quat
 
 from mclq_core.parameters import Values
+from mclq_ros.dds.foreign_types import installed_type
 from mclq_ros.msg import People, Person
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
-from mclq_ros.parameters.tracker import DRONE, TRACKER
+from mclq_ros.nodes.pose_topics import PoseSubscription
+from mclq_ros.nodes.tf_output import TfOutput
+from mclq_ros.parameters.tracker import TRACKER
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
-from mclq_ros.tracking.body import Body
+from mclq_ros.tracking.topics import TF, stamp_of
 from mclq_ros.tracking.tracker import Tracker
 
 POLL_SECONDS = 0.01  # of SteamVR, which has to be asked
 HEARTBEAT_SECONDS = 0.02  # where arriving poses set the pace, and none arrives
 SHORTEST_SECONDS = 0.005  # between two messages on one topic, however fast the source
+REVIEW_SECONDS = 0.1  # between looks at who publishes, and reports to the bridge
 
 _LEVELS = {"ok": OK, "warn": WARN, "error": ERROR}
 
@@ -38,6 +41,9 @@ class TrackerNode(SchemaNode):
         self._tracker = Tracker(self.settings, TRUE_ROOM if simulated and not self.settings["room"] else None)
         self._people = self.create_publisher(People, "people", RELIABLE)
         self._drone_pose = self.create_publisher(PoseStamped, "tracker/drone_pose", RELIABLE)
+        self._problems = self.create_publisher(String, "tracker/problems", RELIABLE)
+        tf_type = installed_type(TF)
+        self._tf = TfOutput(self, tf_type) if tf_type else None
         # Reused, since building a message costs more than sending it.
         self._people_message, self._drone_message = People(), PoseStamped()
         self._people_message.header.frame_id = self._drone_message.header.frame_id = self.settings["frame"]
@@ -51,11 +57,11 @@ class TrackerNode(SchemaNode):
                 String, "sim/fault", lambda name: self._runtime.drill(name.data), RELIABLE
             )
         self._cleanup.callback(self._tracker.close)
-        for body in self._tracker.bodies:
-            if body.binding.is_topic:
-                self.create_subscription(
-                    PoseStamped, body.binding.source, partial(self._on_pose, body), LATEST
-                )
+        self._sources = [
+            PoseSubscription(self, name, topic, self._on_heard)
+            for name, topic in self._tracker.topics.items()
+        ]
+        self.create_timer(REVIEW_SECONDS, self._review, clock=self.steady_clock)
         self._polls = self._tracker.uses_steamvr and not simulated
         period = POLL_SECONDS if self._polls else HEARTBEAT_SECONDS
         self._timer = self.create_timer(period, self._tick, clock=self.steady_clock)
@@ -83,23 +89,25 @@ class TrackerNode(SchemaNode):
 
     def _on_truth(self, truth: People) -> None:
         positions = {body.name: (body.position.x, body.position.y, body.position.z) for body in truth.people}
-        self._runtime.move(positions, _stamp(truth))
+        self._runtime.move(positions, stamp_of(truth))
         self._timer.reset()
         self._tick()
 
-    def _on_pose(self, body: Body, message: PoseStamped) -> None:
-        now, p, q = time.monotonic(), message.pose.position, message.pose.orientation
-        body.hear(now, _stamp(message), message.header.frame_id, (p.x, p.y, p.z), (q.w, q.x, q.y, q.z))
-        if body.binding.name == DRONE:
-            self._publish_drone(now)
-        elif now - self._people_sent >= SHORTEST_SECONDS and self._tracker.everyone_has_news():
+    def _review(self) -> None:
+        for source in self._sources:
+            source.refresh()
+        self._problems.publish(String(data="\n".join(self._tracker.problems(time.monotonic()))))
+
+    def _on_heard(self, now: float) -> None:
+        self._publish_drone(now)
+        if now - self._people_sent >= SHORTEST_SECONDS and self._tracker.everyone_has_news():
             if not self._polls:
                 self._timer.reset()
             self._tick()
 
     def _tick(self) -> None:
         now = time.monotonic()
-        self._tracker.poll(now)
+        self._tracker.poll(now, time.monotonic)
         self._publish_people(now)
         self._publish_drone(now)
 
@@ -114,6 +122,8 @@ class TrackerNode(SchemaNode):
         message.header.stamp = self.get_clock().now().to_msg()
         self._people.publish(message)
         self._people_sent = now
+        if self._tf:
+            self._tf.publish(now, message)
 
     def _publish_drone(self, now: float) -> None:
         fix = self._tracker.take_drone(now) if now - self._drone_sent >= SHORTEST_SECONDS else None
@@ -126,10 +136,6 @@ class TrackerNode(SchemaNode):
         message.header.stamp = (self.get_clock().now() - Duration(seconds=now - fix.time)).to_msg()
         self._drone_pose.publish(message)
         self._drone_sent = now
-
-
-def _stamp(message: People | PoseStamped) -> float:
-    return message.header.stamp.sec + message.header.stamp.nanosec * 1e-9
 
 
 def main() -> int:

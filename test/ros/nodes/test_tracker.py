@@ -1,20 +1,27 @@
 """The tracker node over real DDS."""
 
 import math
+import random
 import time
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import Point, PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 from std_msgs.msg import String
 
+from mclq_ros.dds.foreign_types import generated_type, installed_type
 from mclq_ros.msg import People, Person
 from mclq_ros.nodes.base import LATEST, RELIABLE
 from mclq_ros.nodes.tracker import TrackerNode
+from mclq_ros.tracking.topics import NAMED_POSES, TF
+
+pytestmark = pytest.mark.flight
 
 
 class Listener(Node):
@@ -25,12 +32,17 @@ class Listener(Node):
         self.create_subscription(People, "people", self.on_people, LATEST)
         self.create_subscription(PoseStamped, "tracker/drone_pose", lambda m: self.poses.append(m), RELIABLE)
         self.create_subscription(DiagnosticArray, "/diagnostics", self.on_health, RELIABLE)
+        self.problems = ""
+        self.create_subscription(String, "tracker/problems", self.on_problems, LATEST)
         self.spinner = SingleThreadedExecutor()
         self.spinner.add_node(self)
         self.spinner.add_node(self.tracker)
 
     def on_people(self, message):
         self.people = {person.name: person for person in message.people}
+
+    def on_problems(self, message):
+        self.problems = message.data
 
     def on_health(self, message):
         self.health = {status.name.removeprefix("tracker: "): status for status in message.status}
@@ -62,7 +74,19 @@ def pose(x, clock_error=0.0, frame="world"):
     message = PoseStamped()
     message.header.frame_id = frame
     message.header.stamp = Time(seconds=time.time() + clock_error).to_msg()
-    message.pose.position.x = x
+    message.pose.position.x, message.pose.position.z = x, random.gauss(1.7, 1e-4)
+    return message
+
+
+def transform(child, x, parent="world"):
+    message = TransformStamped(header=pose(x, frame=parent).header, child_frame_id=child)
+    message.transform.translation.x, message.transform.translation.z = x, random.gauss(0.8, 1e-4)
+    return message
+
+
+def nested(kind, x):
+    message = kind(header=pose(x).header)
+    message.pose.pose = pose(x).pose
     return message
 
 
@@ -92,7 +116,55 @@ def test_the_drones_poses_are_restamped_with_our_clock_and_never_repeated(listen
     assert abs(node.poses[-1].header.stamp.sec - time.time()) < 60
 
 
-def test_simulated_walkers_pass_through_steamvr_and_a_drill_reaches_it(listen):
+def test_each_type_is_read_and_a_wrong_one_is_named(listen, capfd):
+    node = listen({"people": ["ann=/ann", "bob=/bob", "cy=/cy", "di=/di"]})
+    node.until(lambda: "/di: nothing publishes it" in node.problems)
+    node.stream("/ann", lambda: transform("vicon/ann", 1.0))
+    node.stream("/bob", lambda: nested(Odometry, 2.0))
+    node.stream("/cy", lambda: nested(PoseWithCovarianceStamped, 3.0))
+    node.stream("/di", Point)
+    node.until(lambda: all(node.age(name) < 0.1 for name in ("ann", "bob", "cy")))
+    assert [node.people[name].position.x for name in ("ann", "bob", "cy")] == [1.0, 2.0, 3.0]
+    node.until(lambda: "di" in node.health and "geometry_msgs/msg/Point" in node.health["di"].message)
+    assert "listener publishes it as geometry_msgs/msg/Point" in capfd.readouterr().err
+
+
+def test_tf_is_read_through_static_frames_and_published_under_other_names(listen):
+    kind, heard = installed_type(TF) or generated_type(TF), {}
+    node = listen({"people": ["ann=/tf", "bob=/tf:hat"]})
+    node.create_subscription(
+        kind, "/tf", lambda m: heard.update({t.child_frame_id: t for t in m.transforms}), 100
+    )
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    node.create_publisher(kind, "/tf_static", latched).publish(kind(transforms=[transform("mocap", 0.5)]))
+    ann = node.stream("/tf", lambda: kind(transforms=[transform("ann", 1.0)]))
+    node.stream("/tf", lambda: kind(transforms=[transform("hat", 2.0, "mocap")]))
+    node.stream("drone/pose", lambda: pose(-1.0))
+    ours = ("mclq/ann", "mclq/bob", "mclq/drone")
+    node.until(lambda: heard.keys() >= set(ours))
+    assert [heard[name].transform.translation.x for name in ours] == [1.0, 2.5, -1.0]
+    assert {heard[name].header.frame_id for name in ours} == {"world"}
+    ann.cancel()
+    node.until(lambda: node.age("ann") > 0.5 and node.age("bob") < 0.1)
+
+
+def test_a_tracker_without_crazyswarms_messages_generates_them_and_reads_its_poses(stage):
+    kind = installed_type(NAMED_POSES) or generated_type(NAMED_POSES)  # for this process, not the tracker's
+    entry = installed_type(NAMED_POSES.removesuffix("Array"))
+    publisher = stage.create_publisher(kind, "/poses", LATEST)
+
+    def publish():
+        poses = [entry(name=name, pose=pose(x).pose) for name, x in (("cf1", 1.0), ("hat", 2.0))]
+        publisher.publish(kind(header=pose(0.0).header, poses=poses))
+
+    stage.create_timer(0.01, publish)
+    people, drone = stage.collect(People, "people"), stage.collect(PoseStamped, "tracker/drone_pose")
+    stage.start("tracker", {"people": ["ann=/poses:hat"], "drone.source": "/poses:cf1"})
+    stage.until(lambda: drone and people and people[-1].people[0].age < 0.1)
+    assert (drone[-1].pose.position.x, people[-1].people[0].position.x) == (1.0, 2.0)
+
+
+def test_simulated_people_pass_through_steamvr_and_a_drill_reaches_it(listen):
     def truth():
         bodies = [Person(name="p0", position=Point(x=-2.0, y=1.0, z=1.7))]
         return People(people=[*bodies, Person(name="drone", position=Point(x=1.5))])
