@@ -24,7 +24,7 @@ OPTIONS = {
     "network": f"true lets other computers see, and so command, the nodes. Empty: as {NETWORK_VARIABLE} says",
 }
 # Even where one of our launch files declares these, an enclosing one will mean its own by them.
-_COMMON_WORDS = ("rate", "loop", "joy", "rviz")
+_COMMON_WORDS = ("rate", "loop", "joy", "rviz", "network")
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def read_arguments(make_graph: Callable[..., Graph], given: Mapping[str, str], p
     options = {name: given.get(name, "") for name in OPTIONS}
     assignments, warnings = {}, []
     for name, value in given.items():
-        if name in OPTIONS or not value:
+        if name in OPTIONS or not value or name.startswith("launch-"):
             continue
         if name in parameters or "." in name:
             assignments[name] = value
