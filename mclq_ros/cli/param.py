@@ -15,6 +15,7 @@ from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 
 from mclq_core.parameters import Parameter
+from mclq_ros.dds.discovery import NETWORK_VARIABLE
 from mclq_ros.nodes.descriptors import ros_parameter
 from mclq_ros.parameters import configure
 from mclq_ros.parameters.sections import FLYING, absolute_namespace
@@ -23,7 +24,10 @@ from mclq_ros.parameters.yaml_file import text_of, value_of
 TIMEOUT = 5.0  # s to find a node, and again for its answer
 SETTLE = 1.0  # s to wait for the other nodes once those that fly the drone are found
 
-_NAME = "such as lambda: for every node that has it, or for one as in planner.seed"
+_NAME = "such as lambda, or bridge.fence.max to read one node's"
+_NOT_FOUND = (
+    f"Start a flight, and use its domain id here. For another computer's, set {NETWORK_VARIABLE}=true."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +51,8 @@ def run(args: argparse.Namespace) -> int:
         return 0
     owners = configure.owners(args.name, schemas)
     if args.action == "set":
-        return _set({node: ros_parameter(p, value_of(p, args.value)) for node, p in owners.items()}, args)
+        parameter = next(iter(owners.values()))
+        return _set(parameter, [node for node, schema in schemas.items() if parameter in list(schema)], args)
     with _running(owners, args.namespace) as (client, nodes):
         values = {node: _get(client, node, [owners[node]]).popitem()[1] for node in nodes}
     agreed = len(set(values.values())) == 1
@@ -55,26 +60,19 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _set(wanted: dict[str, rclpy.Parameter], args: argparse.Namespace) -> int:
-    """All of the nodes or none: a planner and a bridge must not end up with different fences."""
-    with _running(wanted, args.namespace) as (client, nodes), contextlib.ExitStack() as undo:
+def _set(parameter: Parameter, holders: list[str], args: argparse.Namespace) -> int:
+    """The first node changes the others with it, or refuses. Asking the rest confirms that they have."""
+    change = ros_parameter(parameter, value_of(parameter, args.value)).to_parameter_msg()
+    with _running(holders, args.namespace) as (client, nodes):
         for node in nodes:
-            change = wanted[node].to_parameter_msg()
-            (old,) = _call(client, node, GetParameters, "get_parameters", names=[change.name]).values
-            result = _send(client, node, change)
-            if not result.successful:
-                print(f"{node} refused: {result.reason}", file=sys.stderr)
+            answer = _call(
+                client, node, SetParametersAtomically, "set_parameters_atomically", parameters=[change]
+            )
+            if not answer.result.successful:
+                print(f"{node} refused: {answer.result.reason}", file=sys.stderr)
                 return 1
-            undo.callback(_send, client, node, type(change)(name=change.name, value=old))
-        undo.pop_all()
     print(f"{change.name} = {args.value} in {', '.join(nodes)}")
     return 0
-
-
-def _send(client: Node, node: str, change: Any) -> Any:
-    return _call(
-        client, node, SetParametersAtomically, "set_parameters_atomically", parameters=[change]
-    ).result
 
 
 def _get(client: Node, node: str, parameters: Iterable[Parameter]) -> dict[str, str]:
@@ -106,9 +104,11 @@ def _running(wanted: Iterable[str], namespace: str) -> Iterator[tuple[Node, list
             if found and set(FLYING).intersection(wanted).issubset(found):
                 deadline = min(deadline, time.monotonic() + SETTLE)
         if not found:
+            others = sorted({f"--namespace {namespace}" for node, namespace in seen if node in wanted})
             raise TimeoutError(
-                f"No {' or '.join(wanted)} is running on ROS_DOMAIN_ID={client.context.get_domain_id()}. "
-                "Start a flight, and use its domain id and namespace here."
+                f"No {' or '.join(wanted)} is running on ROS_DOMAIN_ID={client.context.get_domain_id()} "
+                f"in the namespace {client.get_namespace()}. "
+                + (f"Use {' or '.join(others)}." if others else _NOT_FOUND)
             )
         yield client, found
     finally:

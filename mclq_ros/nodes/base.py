@@ -51,7 +51,8 @@ class SchemaNode(TunableNode):
         self._warnings: dict[str, list[str]] = {}
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # runs on while simulated time is paused
-        self.create_timer(1.0, self._publish_diagnostics, clock=self.steady_clock)
+        self.create_timer(1.0, self._each_second, clock=self.steady_clock)
+        self._listeners = [0, 0]  # to parameter events, at the last two counts
         self._flight = "", -math.inf  # the bridge's state, and when it was heard
         self.create_subscription(FlightStatus, "flight_status", self._on_flight_status, LATEST)
 
@@ -94,6 +95,15 @@ class SchemaNode(TunableNode):
     def _on_flight_status(self, status: FlightStatus) -> None:
         self._flight = status.state, time.monotonic()
 
+    def _each_second(self) -> None:
+        self._publish_diagnostics()
+        # An rqt that was left open still shows the last flight's values, and was not found in time to hear
+        # the first announcement. Twice, since it may find this node a moment later than this node finds it.
+        listeners = self.count_subscribers("/parameter_events")
+        if listeners > min(self._listeners):
+            self._announce(list(self.settings))
+        self._listeners = [self._listeners[-1], listeners]
+
     def _publish_diagnostics(self) -> None:
         self.warn_of("inputs", self.input_types.review())
         statuses = list(self.diagnose())
@@ -112,10 +122,7 @@ def run_node(factory: Callable[[], SchemaNode]) -> int:
     for stop in stops:  # until there is a node, which may compile for a minute, nothing needs saving
         signal.signal(stop, signal.SIG_DFL)
     try:
-        confine_discovery()
-        avoid_shared_memory()
-        # ROS's own handlers would end communication at once, and the bridge has to land first.
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        _start_ros()
         node = factory()
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
@@ -140,3 +147,13 @@ def run_node(factory: Callable[[], SchemaNode]) -> int:
         node.destroy_node()
         rclpy.try_shutdown()
     return 0
+
+
+def _start_ros() -> None:
+    confine_discovery()
+    avoid_shared_memory()
+    try:
+        # ROS's own handlers would end communication at once, and the bridge has to land first.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # such as a parameter file that it cannot parse
+        raise ValueError(f"ROS cannot start: {error}") from None

@@ -7,6 +7,7 @@ import time
 import pytest
 import rclpy
 import yaml
+from rcl_interfaces.msg import ParameterEvent
 from rcl_interfaces.srv import DescribeParameters, SetParameters
 
 from mclq_core.parameters import Parameter, ParameterError, Schema
@@ -198,6 +199,13 @@ def test_a_misspelt_name_stops_a_node_that_is_started_by_hand(start, tmp_path):
         assert f"Did you mean {hint}?" in node.stderr.read()
 
 
+def test_a_file_that_ros_cannot_parse_is_named_without_a_traceback(start, tmp_path):
+    (tmp_path / "lab.yaml").write_text("planner: {ros__parameters: {obstacles.circles: [0, 0, 0.3]}}")
+    node = start("planner", "--ros-args", "--params-file", tmp_path / "lab.yaml")
+    assert node.wait(60) == 2
+    assert "error: ROS cannot start" in node.stderr.read()
+
+
 def test_a_node_that_cannot_start_says_why_in_one_line(ros_domain):
     command = [sys.executable, "-m", "mclq_ros.nodes.bridge", "--ros-args", "-p", "uri:=nonsense"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=60)
@@ -230,3 +238,11 @@ def test_mclq_param_keeps_to_its_namespace_and_says_when_nothing_runs_there(star
     result = mclq_param("get", "lambda")
     assert result.returncode == 2
     assert f"No planner is running on ROS_DOMAIN_ID={ros_domain}" in result.stderr
+    assert "Use --namespace /replay" in result.stderr
+
+
+def test_a_listener_that_is_found_late_hears_every_value(stage, planner):
+    stage.spinner.add_node(planner)
+    events = stage.collect(ParameterEvent, "/parameter_events")
+    stage.until(lambda: events)
+    assert {parameter.name for parameter in events[0].changed_parameters} == set(planner.settings)
