@@ -21,7 +21,7 @@ OPTIONS = {
     "joy": "true adds a gamepad",
     "rviz": "true opens RViz",
     "log_level": f"Of the nodes: {', '.join(LOG_LEVELS)}",
-    "network": f"true lets other computers see, and so command, the nodes. Empty: as {NETWORK_VARIABLE} says",
+    "network": f"true lets other computers see, and so command, the nodes; {NETWORK_VARIABLE} is the default",
 }
 # Even where one of our launch files declares these, an enclosing one will mean its own by them.
 _COMMON_WORDS = ("rate", "loop", "joy", "rviz", "network")

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
-from logging import Logger
 from typing import Any
 
 from mclq_core.parameters import ParameterError
+from mclq_ros.dds.discovery import network_is_wanted
 from mclq_ros.graphs.flight import Graph
 from mclq_ros.graphs.launch_arguments import OPTIONS, Request, own_arguments, read_arguments
 from mclq_ros.parameters.configure import owners, ros_arguments, schemas
@@ -32,24 +32,31 @@ def describe(
     Only the exit of one of `leaders` ends the launch. `extra` holds further ROS arguments, by node.
     A graph that runs in one `namespace` only names it.
     """
-    from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
+    from launch.actions import (
+        DeclareLaunchArgument,
+        LogInfo,
+        OpaqueFunction,
+        PopLaunchConfigurations,
+        PushLaunchConfigurations,
+        Shutdown,
+    )
     from launch.launch_description import LaunchDescription
-    from launch.logging import get_logger
     from launch_ros.actions import Node
 
     helps = {name: next(iter(owners(name, schemas()).values())).help for name in featured}
     declared = {name: f"{text}. Empty: as configured" for name, text in helps.items()} | OPTIONS
+    defaults = dict.fromkeys(declared, "") | dict.fromkeys(("record", "joy", "rviz"), "false")
+    defaults["network"] = str(network_is_wanted()).lower()
 
     def start(context: Any) -> list[Any]:
-        configurations, log, passed = context.launch_configurations, get_logger("mclq_ros"), _passed(context)
-        given, notes = own_arguments(configurations, passed, declared)
+        configurations, passed = context.launch_configurations, _passed(context)
+        chosen = {name: value for name, value in configurations.items() if value != defaults.get(name)}
+        given, notes = own_arguments(chosen, passed, declared)
         if namespace is not None:
             if "namespace" in passed and given.get("namespace", namespace).strip("/") != namespace.strip("/"):
                 raise ParameterError(f"This launch file always runs in {namespace}. Leave out 'namespace'.")
             given["namespace"] = namespace
         request = read_arguments(make_graph, given, configurations.get("ros_namespace", ""))
-        for warning in notes + request.warnings:
-            log.warning(warning)
         level = ["--log-level", request.log_level] if request.log_level else []
         nodes = [
             Node(
@@ -62,13 +69,18 @@ def describe(
             )
             for name, values in request.graph.items()
         ]
-        return nodes + _companions(request, log)
+        companions, missing = _companions(request)
+        warnings = [LogInfo(msg=f"warning: {text}") for text in (*notes, *request.warnings, *missing)]
+        return [*warnings, *nodes, *companions]
 
     declarations = [
-        DeclareLaunchArgument(name, default_value="", description=text) for name, text in declared.items()
+        DeclareLaunchArgument(name, default_value=defaults[name], description=text)
+        for name, text in declared.items()
     ]
-    # In a group, or these empty defaults would replace those that an enclosing file declares later.
-    return LaunchDescription([GroupAction([*declarations, OpaqueFunction(function=start)])])
+    # In a scope, or these defaults would replace those that an enclosing file declares later.
+    return LaunchDescription(
+        [PushLaunchConfigurations(), *declarations, OpaqueFunction(function=start), PopLaunchConfigurations()]
+    )
 
 
 def _passed(context: Any) -> Collection[str]:
@@ -76,32 +88,34 @@ def _passed(context: Any) -> Collection[str]:
 
     Launch keeps no record of them. It visits its actions recursively, so the include is still on the stack.
     """
-    from launch.actions import IncludeLaunchDescription
-    from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
-
     frame = inspect.currentframe()
     while frame is not None:
         for value in frame.f_locals.values():
-            if isinstance(value, IncludeLaunchDescription):
-                names = (normalize_to_list_of_substitutions(name) for name, _ in value.launch_arguments)
-                return {perform_substitutions(context, name) for name in names}
+            if hasattr(type(value), "launch_description_source"):  # an IncludeLaunchDescription
+                return {_text(context, name) for name, _ in value.launch_arguments}
         frame = frame.f_back
     return context.launch_configurations.keys() - {"ros_namespace"}
+
+
+def _text(context: Any, substitutions: Any) -> str:
+    from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
+
+    return str(perform_substitutions(context, normalize_to_list_of_substitutions(substitutions)))
 
 
 def _surroundings(request: Request) -> dict[str, Any]:
     return {"namespace": request.namespace or None, "additional_env": request.environment, "output": "screen"}
 
 
-def _companions(request: Request, log: Logger) -> list[Any]:
-    """The nodes of other packages."""
+def _companions(request: Request) -> tuple[list[Any], list[str]]:
+    """The nodes of other packages, and a warning for one that is missing but may have a stand-in."""
     from ament_index_python.packages import get_packages_with_prefixes
     from launch_ros.actions import Node
 
-    installed, nodes = get_packages_with_prefixes(), []
-    if request.rviz and "rviz2" not in installed:
-        raise ParameterError("rviz:=true needs the ROS package rviz2. Install it, or use `mclq console`.")
+    nodes = []
     if request.rviz:
+        if "rviz2" not in get_packages_with_prefixes():
+            raise ParameterError("rviz:=true needs the ROS package rviz2. Install it, or use `mclq console`.")
         frame = request.graph["planner"].get(FRAME.name, FRAME.default)
         nodes.append(
             Node(
@@ -112,10 +126,10 @@ def _companions(request: Request, log: Logger) -> list[Any]:
                 **_surroundings(request),
             )
         )
-    if "gamepad" in request.graph and "joy" in installed:
+    if "gamepad" in request.graph:
+        if "joy" not in get_packages_with_prefixes():
+            return nodes, [
+                f"Install the ROS package joy, or publish sensor_msgs/Joy on {request.namespace}/joy."
+            ]
         nodes.append(Node(package="joy", executable="joy_node", **_surroundings(request)))
-    elif "gamepad" in request.graph:
-        log.warning(
-            f"The ROS package joy is not installed. Install it, or publish Joy on {request.namespace}/joy."
-        )
-    return nodes
+    return nodes, []
