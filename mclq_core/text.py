@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
+import re
 from pathlib import Path
+from typing import TextIO
 
 MAX_BYTES = 100 * 2**20
+UNDECODED = re.compile("[\udc80-\udcff]")
+_NOT_TEXT = "is not a text file: it holds NUL bytes. Save it as UTF-8 text."
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -19,25 +24,37 @@ _MARKS = (
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """The file's text, from UTF-8, UTF-16 or UTF-32, without a byte-order mark and with \\n line ends."""
-    with Path(path).open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise ValueError(f"{path} is larger than {MAX_BYTES // 2**20} MiB, the limit for text. Split it.")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError(f"{path} is a spreadsheet or an archive, not text. Save it as 'CSV UTF-8'.")
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        # A legacy code page cannot be told from the bytes, and a wrong guess would change names.
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise ValueError(
-            f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text. "
-            "Save the file as UTF-8."
-        ) from None
+    with open_text(path, MAX_BYTES) as stream:
+        try:
+            text = stream.read(MAX_BYTES)
+        except UnicodeError:
+            raise ValueError(f"{path} is damaged {stream.encoding.upper()} text. Save it as UTF-8.") from None
+    if found := UNDECODED.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise ValueError(f"{path}, line {line}: {not_utf8(found[0])}")
     if "\0" in text:
-        raise ValueError(f"{path} is not a text file: it holds NUL bytes. Save it as UTF-8 text.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        raise ValueError(f"{path} {_NOT_TEXT}")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def open_text(path: str | os.PathLike[str], max_bytes: int) -> TextIO:
+    """The file as a stream of text, in which a byte that is not UTF-8 matches `UNDECODED`."""
+    if Path(path).stat().st_size > max_bytes:
+        raise ValueError(f"{path} is larger than {max_bytes // 2**20:,} MiB, the limit for text. Split it.")
+    file = Path(path).open("rb")  # noqa: SIM115 (the caller closes it)
+    start = file.peek(4096)
+    encoding = _encoding(start)
+    is_packed = start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"))
+    if is_packed or (encoding == "utf-8" and b"\0" in start):
+        file.close()
+        packed = "is a spreadsheet or an archive, not text. Unpack it, or save it as 'CSV UTF-8'."
+        raise ValueError(f"{path} {packed if is_packed else _NOT_TEXT}")
+    return io.TextIOWrapper(file, encoding, "surrogateescape")
+
+
+def not_utf8(undecoded: str) -> str:
+    """The error for such a byte. A code page cannot be told from it, and a wrong guess would change names."""
+    return f"byte 0x{ord(undecoded) - 0xDC00:02x} is not UTF-8 text. Save the file as UTF-8."
 
 
 def _encoding(data: bytes) -> str:

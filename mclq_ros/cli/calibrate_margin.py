@@ -1,40 +1,53 @@
-"""`mclq calibrate-margin`: the λ whose ball holds a given share of what recorded people did."""
+"""`mclq calibrate-margin`: the λ that covers a given share of what recorded people did."""
 
 from __future__ import annotations
 
 import argparse
 import json
+import math
 import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mclq_core.evaluation import on_ticks
 from mclq_core.evaluation.margin import FIT_SHARE, HORIZON_SECONDS, calibrate, deviations, reach
+from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS
 from mclq_core.flight.settings import PILOT
-from mclq_ros.cli.sources import add_source_arguments, pilot_defaults
-from mclq_ros.recordings.bags.files import is_bag, listing
-from mclq_ros.recordings.recording import read_recording
+from mclq_core.flight.tracks import MAX_SPEED
+from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, read_as_asked
+from mclq_ros.recordings.bags.files import listing
+from mclq_ros.recordings.recording import Recording, recordings_in
+from mclq_ros.recordings.repairs import jumps
+from mclq_ros.recordings.walks import believed_walks
 
 _REACH_SECONDS = (0.1, 0.5, HORIZON_SECONDS)
 _TOLERATED = 0.05  # between the coverage asked for and that found
+_STIRS = 0.05  # m
+_INHUMAN = STEPS * MAX_SPEED**2  # m²/s²: a sprint's speed off the prediction for the whole plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="PATH", help="a bag, a t,id,x,y CSV, or a folder of them")
+    parser.add_argument("path", type=Path, metavar="PATH", help="a recording, or a folder of them")
     parser.add_argument("--coverage", type=_share, default=0.95, help="the share to cover (default: 0.95)")
     add_source_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    paths, needed, notes, defaults = _recordings(args.path), [], [], PILOT.resolve(pilot_defaults())
+    paths, needed, notes, defaults = recordings_in(args.path), [], [], PILOT.resolve(pilot_defaults())
     for path in paths:
-        recording = read_recording(path, args.person, args.drone, y_up=args.y_up, progress=True)
-        if not recording.people:
-            raise ValueError(f"Nobody was tracked in {path}. Record people walking.")
+        recording = read_as_asked(path, args)
         latency = (defaults | recording.parameters)["latency"]
-        needed.append(deviations(on_ticks(recording.people.values()), latency))
+        needed.append(deviations(_walking(recording), latency))
         notes += [f"{path.name}: {note}" for note in recording.notes]
+    told = len(notes)
+    _tell(notes)  # now, as a defect may be why too little is left
     found = calibrate(needed, args.coverage)
+    if found.margin > _INHUMAN:
+        raise ValueError(
+            f"What is tracked in {args.path} darts about as no person does. See `mclq inspect` for why."
+        )
     if abs(found.coverage - args.coverage) > _TOLERATED:
         notes.append(
             f"The later part was covered {found.coverage:.0%}, not {args.coverage:.0%}: people moved "
@@ -46,8 +59,7 @@ def run(args: argparse.Namespace) -> int:
     ]
     if short and len(paths) > 1:
         notes.append(f"This λ covers too little of {listing(short)}. Calibrate such walking by itself.")
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
+    _tell(notes[told:])
     result = {
         "lambda": found.margin,
         "asked": args.coverage,
@@ -63,6 +75,11 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _tell(notes: list[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
 def _share(text: str) -> float:
     try:
         if 0 < float(text) < 1:
@@ -72,14 +89,22 @@ def _share(text: str) -> float:
     raise argparse.ArgumentTypeError(f"give a share between 0 and 1, such as 0.95, not {text}")
 
 
-def _recordings(path: Path) -> list[Path]:
-    if is_bag(path) or not path.is_dir():
-        return [path]
-    visible = (entry for entry in sorted(path.iterdir()) if not entry.name.startswith("."))
-    found = [entry for entry in visible if entry.suffix.lower() == ".csv" or is_bag(entry)]
-    if not found:
-        raise ValueError(f"{path} holds no .csv walks and no bags.")
-    return found
+def _walking(recording: Recording) -> np.ndarray:
+    """The people as (tick, person, xy), unseen where they jump. Raises ValueError unless it is a walk."""
+    walks = believed_walks(recording)
+    people = on_ticks(walks.values())
+    start = min(rows[0, 0] for rows in walks.values())
+    for person, rows in enumerate(walks.values()):
+        for step in np.flatnonzero(jumps(rows)):
+            # For a whole step of the plan, or the two ends of one would lie on either side.
+            first, last = (rows[step : step + 2, 0] - start + [0, STEP_SECONDS]) / TICK_SECONDS
+            people[math.floor(first) : math.ceil(last) + 1, person] = np.nan
+    still = [name for name, rows in walks.items() if np.ptp(rows[:, 1:], axis=0).max() < _STIRS]
+    if len(still) == len(walks):
+        raise ValueError(f"Nobody in {recording.path} moves by {_STIRS:g} m. Record people walking.")
+    if still:
+        recording.notes.append(f"Left out for never moving by {_STIRS:g} m: {listing(still)}.")
+    return people[:, [name not in still for name in walks]]
 
 
 def _text(result: dict[str, Any]) -> str:

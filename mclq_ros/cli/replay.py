@@ -31,7 +31,7 @@ _COLUMNS = {  # heading, decimals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="PATH", help="a ROS 2 or ROS 1 bag, or a t,id,x,y CSV")
+    parser.add_argument("path", type=Path, metavar="PATH", help="a bag, a motion capture export or a table")
     add_source_arguments(parser)
     add = parser.add_argument
     add("--params", action="append", default=[], type=Path, metavar="FILE", help="a ROS parameter file")

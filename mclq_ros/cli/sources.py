@@ -9,8 +9,10 @@ from typing import Any
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import ParameterError
 from mclq_ros.parameters.configure import configure, split_assignments
-from mclq_ros.recordings.recording import Recording, read_recording
+from mclq_ros.recordings.contents import Request
+from mclq_ros.recordings.recording import Recording, read_request
 from mclq_ros.resources.share import share
+from mclq_ros.tracking.plausible import UNITS
 
 
 def add_source_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,15 +27,26 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SOURCE",
-        help="a person's topic, tf frame, body name or CSV id (repeatable); TOPIC:NAME is exact",
+        help="a person's topic, tf frame, body, marker or id (repeatable); TOPIC:NAME is exact",
     )
     parser.add_argument("--drone", metavar="SOURCE", help="the same for the recorded drone")
-    parser.add_argument("--y-up", action="store_true", help="the bag's y axis points up, as in Motive")
+    add, up = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    up("--y-up", dest="up", action="store_const", const="y", help="the y axis points up, as in Motive")
+    up("--z-up", dest="up", action="store_const", const="z", help="the z axis does, whatever it looks like")
+    add("--unit", choices=UNITS, help="of positions, where the file does not say")
+    add("--rate", type=float, metavar="HZ", help="frames a second, where the file counts frames")
+    add(
+        "--columns", metavar="ROLE=COLUMN,...", help="a table's t or frame, id, x, y, z, by heading or number"
+    )
+
+
+def request_of(args: argparse.Namespace) -> Request:
+    return Request(args.person, args.drone, args.up, args.unit, args.rate, args.columns)
 
 
 def read_as_asked(path: Path, args: argparse.Namespace) -> Recording:
     """The recording at `path`, read with the options of `add_reading_arguments`."""
-    return read_recording(path, args.person, args.drone, y_up=args.y_up, progress=True)
+    return read_request(path, request_of(args), progress=True)
 
 
 def pilot_defaults() -> dict[str, Any]:

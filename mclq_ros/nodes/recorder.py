@@ -57,7 +57,11 @@ class RecorderNode(SchemaNode):
     def __init__(self, **options: Any) -> None:
         self._bag: BagWriter | None = None  # first, since rclpy also destroys a node that failed to start
         super().__init__("recorder", RECORDER, **options)
-        self._folder = Path(self.settings["path"] or time.strftime("flights/%Y-%m-%d_%H-%M-%S")).expanduser()
+        # With the namespace, since two drones may start within one second.
+        usual = time.strftime("flights/%Y-%m-%d_%H-%M-%S") + self.get_namespace().rstrip("/").replace(
+            "/", "_"
+        )
+        self._folder = Path(self.settings["path"] or usual).expanduser()
         self._failure = ""
         group = _NeverRun()
         self._queues: list[tuple[Topic, Subscription]] = []

@@ -21,6 +21,12 @@ PLAYER = Schema(
               item=str, live=False),
     Parameter("source.drone", "", "Topic, frame or body name of the drone", live=False),
     Parameter("source.y_up", False, "The recording's y axis points up", live=False),
+    Parameter("source.z_up", False, "Its z axis points up, whatever it looks like", live=False),
+    Parameter("source.unit", "auto", "Unit of its positions, where it does not say",
+              choices=("auto", "m", "cm", "mm"), live=False),
+    Parameter("source.rate", 0.0, "Its frames a second, where it counts frames; 0 if it does not", "Hz",
+              0.0, 1e9, live=False),
+    Parameter("source.columns", "", "A table's columns, as in t=stamp,id=tag,x=east,y=north", live=False),
     Parameter("closed_loop", False, "Fly a simulated drone on the planner's commands in place of the "
               "recorded one; always so where none was recorded", live=False),
     Parameter("rate", 1.0, "Seconds of the recording to play each second", "", 0.05, 4.0),

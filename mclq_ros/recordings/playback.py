@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from mclq_core.evaluation.closed_loop import clear_start
 from mclq_core.evaluation.firmware import FirmwareResponse
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.parameters import ParameterError, Values
-from mclq_ros.recordings.recording import Recording, read_recording
+from mclq_ros.recordings.contents import Request
+from mclq_ros.recordings.recording import Recording, read_request
 
 
 class Frame(NamedTuple):
@@ -27,8 +29,17 @@ def open_recording(settings: Values) -> Recording:
     """The recording that the player's parameters name."""
     if not settings["bag"]:
         raise ParameterError("Name the recording to play: bag:=PATH.")
-    people, drone = settings["source.people"], settings["source.drone"] or None
-    return read_recording(settings["bag"], people, drone, y_up=settings["source.y_up"])
+    if settings["source.y_up"] and settings["source.z_up"]:
+        raise ParameterError("Only one of 'source.y_up' and 'source.z_up' can be true.")
+    request = Request(
+        settings["source.people"],
+        settings["source.drone"] or None,
+        "y" if settings["source.y_up"] else "z" if settings["source.z_up"] else None,
+        None if settings["source.unit"] == "auto" else settings["source.unit"],
+        settings["source.rate"] or None,
+        settings["source.columns"] or None,
+    )
+    return read_request(Path(settings["bag"]), request)
 
 
 class Playback:

@@ -1,4 +1,4 @@
-"""A bag or a CSV as the walks of people and the path of a drone."""
+"""A bag, an export or a table as the walks of people and the path of a drone."""
 
 from __future__ import annotations
 
@@ -10,19 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from mclq_core.evaluation.resample import longest_bridged
-from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.files import is_bag, listing
-from mclq_ros.recordings.bags.flight_log import ON_TASK, FlightLog, read_flight_log
-from mclq_ros.recordings.bags.frames import compose, find_chains
-from mclq_ros.recordings.bags.poses import Body, Survey
-from mclq_ros.recordings.bags.sources import choose
-from mclq_ros.recordings.bags.stamps import Clock
-from mclq_ros.recordings.tables import read_walks
-
-MAX_HOURS = 6.0
-MAX_PERSON_HOURS = 24.0
-_SLOWEST_PERIOD = 2.0  # s
+from mclq_ros.recordings.bags.flight_log import ON_TASK, FlightLog
+from mclq_ros.recordings.bags.reader import read_bag
+from mclq_ros.recordings.checks import check_times, doubt_people, note_defects
+from mclq_ros.recordings.contents import Contents, Request, Trajectory
+from mclq_ros.recordings.markers import one_marker_each
+from mclq_ros.recordings.placing import to_metres, to_z_up
+from mclq_ros.recordings.repairs import repair
+from mclq_ros.recordings.text.reader import is_text_recording, read_text_file
 
 
 @dataclass
@@ -33,10 +29,13 @@ class Recording:
     people: dict[str, np.ndarray]
     drone: np.ndarray | None
     drone_name: str | None
-    samples: dict[str, int]  # poses read, by source
+    samples: dict[str, int]  # poses read, less those of a lost body, by name
     notes: list[str] = field(default_factory=list)  # what was wrong with it, and what was done about that
     log: FlightLog = field(default_factory=FlightLog)
     doubts: list[str] = field(default_factory=list)  # the notes that say it may be misread, and the fix
+    format: str = ""
+    seconds: float = 0.0  # from the file's first frame to its last
+    bodies: list[Trajectory] = field(default_factory=list)  # the same tracks, with heights and defects
 
     @property
     def tracks(self) -> dict[str, np.ndarray]:
@@ -59,33 +58,55 @@ class Recording:
 
 def read_recording(
     path: str | os.PathLike[str],
-    people: Sequence[str] = (),
+    people: Sequence[str] | None = (),
     drone: str | None = None,
     *,
     y_up: bool = False,
     progress: bool = False,
 ) -> Recording:
-    """Read any bag or `t,id,x,y` table. `people` and `drone` are topics, frames, bodies or ids.
+    """Read any bag, export or table. `people` and `drone` are topics, frames, bodies or ids.
 
-    `y_up` is for a bag from motion capture whose y axis points up. Raises ValueError with the cause
-    rather than return an empty or ambiguous recording.
+    With `people` None only the drone is read. Raises ValueError with the cause rather than return an empty
+    or ambiguous recording. `read_request` takes the other options.
     """
-    path = Path(path)
+    return read_request(Path(path), Request(people, drone, "y" if y_up else None), progress=progress)
+
+
+def read_request(path: Path, request: Request, *, progress: bool = False) -> Recording:
+    """The recording at `path` in seconds and metres with z up, repaired where that is unambiguous."""
     if is_bag(path):
-        with Bag(path, progress=progress) as bag:
-            recording = _from_bag(bag, people, drone, y_up)
+        contents = read_bag(path, request, progress)
     elif path.is_dir():
-        inside = [
-            entry for entry in sorted(path.iterdir()) if entry.suffix.lower() == ".csv" or is_bag(entry)
-        ]
-        hint = f"Name one recording in it: {listing(map(str, inside), 10)}." if inside else "It holds none."
-        raise ValueError(f"{path} is not a bag. {hint}")
-    elif y_up:
-        raise ValueError("--y-up is for bags: a table's x and y are already those of the floor.")
+        names = listing(map(str, recordings_in(path)), 10)
+        raise ValueError(f"{path} is not a bag. Name one recording in it: {names}.")
     else:
-        recording = _from_table(path, people, drone)
-    _check_times(recording)
-    return recording
+        contents = read_text_file(path, request, progress)
+    _drop_untracked(path, contents, request)
+    check_times(path, contents)
+    to_metres(contents, request)
+    for body in contents.bodies:
+        repair(body)
+    _drop_untracked(path, contents, request)
+    to_z_up(contents, request)
+    if not request.people and not request.every_body:
+        one_marker_each(contents)
+    for body in contents.bodies:
+        note_defects(body)
+    doubt_people(contents)
+    defects = [f"{body.name}: {defect}." for body in contents.bodies for defect in body.defects]
+    return Recording(
+        path,
+        {body.name: body.rows[:, :3] for body in contents.people},
+        contents.drone.rows[:, :3] if contents.drone else None,
+        contents.drone.name if contents.drone else None,
+        {body.name: body.samples for body in contents.bodies},
+        [*contents.doubts, *contents.notes, *defects],
+        contents.log,
+        contents.doubts,
+        contents.format,
+        contents.seconds,
+        contents.bodies,
+    )
 
 
 def recordings_in(path: Path) -> list[Path]:
@@ -93,95 +114,22 @@ def recordings_in(path: Path) -> list[Path]:
     if is_bag(path) or not path.is_dir():
         return [path]
     visible = (entry for entry in sorted(path.iterdir()) if not entry.name.startswith("."))
-    found = [entry for entry in visible if entry.suffix.lower() == ".csv" or is_bag(entry)]
+    found = [entry for entry in visible if is_bag(entry) or is_text_recording(entry)]
     if not found:
-        raise ValueError(f"{path} holds no bag and no table of positions.")
+        raise ValueError(f"{path} is not a bag, and has no .csv file, export or bag in it.")
     return found
 
 
-def _from_table(path: Path, people: Sequence[str], drone: str | None) -> Recording:
-    walks = read_walks(path)
-    drone = drone or next((name for name in walks if name.lower() == "drone" and name not in people), None)
-    chosen = list(dict.fromkeys(people)) or [name for name in walks if name != drone]
-    sources = [*chosen, drone] if drone else chosen
-    if unknown := [name for name in sources if name not in walks]:
-        raise ValueError(f"{path} has no id '{unknown[0]}'. It has: {listing(walks)}.")
-    if drone in chosen or not chosen:
-        raise ValueError(f"'{drone}' is the drone, and a person with another id is needed.")
-    samples = {name: len(walks[name]) for name in sources}
-    return Recording(path, {name: walks[name] for name in chosen}, walks.get(drone or ""), drone, samples)
-
-
-def _from_bag(bag: Bag, people: Sequence[str], drone: str | None, y_up: bool) -> Recording:
-    survey, clock = Survey(bag), Clock(bag.notes)
-    persons, flown = choose(survey, people, drone)
-    bodies = [*persons, flown] if flown else persons
-    if not bodies:
-        raise ValueError(f"Nobody was ever tracked in {bag.path}, and it has no pose of the drone.")
-    chains = find_chains(survey, bodies)
-    survey.keep_only({link for chain in chains for link in chain})
-    names = _names(bodies, [*people, drone or ""])
-    timed: dict[Body, np.ndarray] = {}
-    tracks = {}
-    for number, (name, chain) in enumerate(zip(names, chains, strict=True)):
-        if all(link.static for link in chain):
-            raise ValueError(
-                f"{chain[0].label} is a static frame, which has no times. Choose one that moves."
-            )
-        for link in chain:
-            if link not in timed:
-                timed[link] = link.rows()[-1:, 1:].copy() if link.static else clock.timed(link)
-                link.values = None
-        tracks[name] = _on_floor(name, compose([timed[link] for link in chain]), y_up, bag.notes)
-        timed = {link: rows for link, rows in timed.items() if any(link in c for c in chains[number + 1 :])}
-    samples = {
-        name: max(link.count for link in chain) if chain[0].static else chain[0].count
-        for name, chain in zip(names, chains, strict=True)
-    }
-    path, drone_name = (tracks.pop(names[-1]), names[-1]) if flown else (None, None)
-    return Recording(bag.path, tracks, path, drone_name, samples, bag.notes, read_flight_log(bag))
-
-
-def _names(bodies: list[Body], asked: list[str]) -> list[str]:
-    """The shortest names that tell the bodies apart, and as the user gave them where that is clear."""
-    typed = {source.lstrip("/") for source in asked}
-    names = []
-    for body in bodies:
-        by_topic = body.topic[1:] in typed and body.type in ("Odometry", "TransformStamped")
-        names.append(body.topic if by_topic or not body.name else body.name)
-    return [name if names.count(name) == 1 else body.label for name, body in zip(names, bodies, strict=True)]
-
-
-def _on_floor(name: str, rows: np.ndarray, y_up: bool, notes: list[str]) -> np.ndarray:
-    if not len(rows):
-        raise ValueError(f"The transforms that lead to {name} were never published at the same time.")
-    if y_up:
-        return rows[:, [0, 1, 3]] * [1, 1, -1]
-    if rows[:, 2].min() > 0 and np.percentile(rows[:, 3], 2) < -0.05:
-        notes.append(f"{name} goes below z = 0 and never below y = 0. If y points up there, give --y-up.")
-    return rows[:, :3].copy()
-
-
-def _check_times(recording: Recording) -> None:
-    hours = (recording.end - recording.start) / 3600
-    if hours == 0:
-        raise ValueError(f"{recording.path} holds a single instant. Record for longer.")
-    periods = [np.median(np.diff(rows[:, 0])) for rows in recording.tracks.values() if len(rows) > 1]
-    if periods and min(periods) > _SLOWEST_PERIOD:
+def _drop_untracked(path: Path, contents: Contents, request: Request) -> None:
+    untracked = [body for body in contents.bodies if not len(body.rows)]
+    asked = [body for body in untracked if (request.drone if body is contents.drone else request.people)]
+    if untracked and (asked or len(untracked) == len(contents.bodies)):
+        names = listing((f"'{body.name}'" for body in asked or untracked), 5)
         raise ValueError(
-            f"The poses in {recording.path} are {min(periods):g} s apart, and {_SLOWEST_PERIOD:g} s is the "
-            "most that can be followed. Are its times in seconds?"
+            f"{path} has no position of {names}, which was never tracked: every pose is blank, zero or not "
+            "finite. Choose another source."
         )
-    if hours > MAX_HOURS or hours * len(recording.people) > MAX_PERSON_HOURS:
-        raise ValueError(
-            f"{recording.path} spans {hours:,.1f} hours with {len(recording.people)} people. The limits are "
-            f"{MAX_HOURS:g} hours and {MAX_PERSON_HOURS:g} person-hours: split it, or look for a stray time."
-        )
-    for name, rows in recording.tracks.items():
-        if len(rows) == 1:
-            recording.notes.append(f"'{name}' has a single pose, and so no track. Is the name misspelt?")
-        waits = np.diff(rows[:, 0])
-        if len(gaps := waits[waits > longest_bridged(rows[:, 0])]):
-            recording.notes.append(
-                f"'{name}' drops out {len(gaps):,}×, for up to {gaps.max():.1f} s. Those times are left out."
-            )
+    if untracked:
+        contents.notes.append(f"Never tracked, and left out: {listing((b.name for b in untracked), 5)}.")
+        contents.people = [body for body in contents.people if len(body.rows)]
+        contents.drone = None if contents.drone in untracked else contents.drone

@@ -29,6 +29,6 @@ def write_walks(path: Path, walks: dict[str, np.ndarray]) -> None:
     """Write rows of t, x, y by name as a `t,id,x,y` table, which needs no option to be read."""
     with path.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file)
-        table.writerow(["t", "id", "x", "y"])
+        table.writerow(["t (s)", "id", "x (m)", "y (m)"])
         for name, rows in walks.items():
             table.writerows((t, name, x, y) for t, x, y in rows.tolist())

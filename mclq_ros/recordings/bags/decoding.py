@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import zstandard
@@ -14,9 +14,26 @@ from mclq_ros.recordings.bags.storage import Topic
 from mclq_ros.resources.share import share
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-_CRAZYSWARM2 = {
-    "NamedPose": "string name\ngeometry_msgs/Pose pose",
-    "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
+_MOCAP4ROS2 = {
+    "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point translation",
+    "Markers": "std_msgs/Header header\nuint32 frame_number\nMarker[] markers",
+    "RigidBody": "string rigid_body_name\nMarker[] markers\ngeometry_msgs/Pose pose",
+    "RigidBodies": "std_msgs/Header header\nuint32 frame_number\nRigidBody[] rigidbodies",
+}
+_VICON_RECEIVER = {
+    "Position": "float32 x_trans\nfloat32 y_trans\nfloat32 z_trans\nfloat32 x_rot\nfloat32 y_rot\n"
+    "float32 z_rot\nfloat32 w\nstring segment_name\nstring subject_name\nint32 frame_number\n"
+    "string translation_type"
+}
+_DRIVERS = {
+    "motion_capture_tracking_interfaces": {
+        "NamedPose": "string name\ngeometry_msgs/Pose pose",
+        "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
+    },
+    "mocap4r2_msgs": _MOCAP4ROS2,
+    "mocap_msgs": _MOCAP4ROS2,
+    "vicon_receiver": _VICON_RECEIVER,
+    "vicon_msgs": _VICON_RECEIVER,
 }
 
 
@@ -24,8 +41,9 @@ _CRAZYSWARM2 = {
 def known_types() -> Typestore:
     """For bags from before ROS 2 Iron, which carry no definitions."""
     store = get_typestore(Stores.ROS2_HUMBLE)
-    for name, text in _CRAZYSWARM2.items():
-        store.register(get_types_from_msg(text, f"motion_capture_tracking_interfaces/msg/{name}"))
+    for package, messages in _DRIVERS.items():
+        for name, text in messages.items():
+            store.register(get_types_from_msg(text, f"{package}/msg/{name}"))
     for file in share("msg").glob("*.msg"):
         store.register(get_types_from_msg(file.read_text(encoding="utf-8"), f"mclq_ros/msg/{file.stem}"))
     return store
@@ -34,7 +52,7 @@ def known_types() -> Typestore:
 def decoder(name: str, topic: Topic) -> Callable[[bytes], Any]:
     if topic.encoding not in ("cdr", "ros1"):
         raise ValueError(f"{name} is encoded as '{topic.encoding}'. Only ROS's own cdr and ros1 can be read.")
-    store = _own_types(topic) or known_types()
+    store = type_store(topic.type, topic.definition)
     if topic.type not in store.fielddefs:
         raise ValueError(f"The bag does not define {topic.type}, the type of {name}. Record it as MCAP.")
     if topic.encoding == "ros1":
@@ -50,11 +68,13 @@ def decoder(name: str, topic: Topic) -> Callable[[bytes], Any]:
     return decode
 
 
-def _own_types(topic: Topic) -> Typestore | None:
+@lru_cache(maxsize=256)
+def type_store(kind: str, definition: str) -> Typestore:
+    """The types in a bag's own `definition` of `kind`, or where that will not do, those that we know."""
     store = get_typestore(Stores.EMPTY)
     try:
-        store.register(get_types_from_msg(topic.definition, topic.type))
-        store.get_msgdef(topic.type)
+        store.register(get_types_from_msg(definition, kind))
+        store.get_msgdef(kind)
     except (TypesysError, KeyError):  # it leaves out a type that it uses
-        return None
-    return store if topic.definition.strip() else None
+        return known_types()
+    return store if definition.strip() else known_types()

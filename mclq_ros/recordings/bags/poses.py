@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from mclq_ros.recordings.bags.bag import Bag
+from mclq_ros.recordings.bags.positions import Entries, shape_of
 
 # (body, header, position, orientation if it turns child frames, age of the fix)
 _Pose = tuple[str, Any, Any, Any, float]
 
-_MIN_SPACING = 0.008  # s: faster tracks are thinned, as a tick is 20 ms
+_MAX_RATE = 250  # Hz: faster tracks are thinned, as a tick is 20 ms
+_HEAD_START = 1000  # poses, so that a burst is not thinned
 _SURVEY_BYTES = 100 * 2**20
 
 
@@ -56,8 +58,8 @@ class Body:
     count: int = 0
     frames: set[str] = field(default_factory=set)  # that its poses are given in
     values: array[float] | None = field(default_factory=lambda: array("d"))  # None: not kept
-    last_time: float = math.nan
-    last_x: float = math.nan
+    first_logged: float = math.inf
+    defects: list[str] = field(default_factory=list)
 
     @property
     def label(self) -> str:
@@ -79,6 +81,27 @@ class Survey:
     def __init__(self, bag: Bag) -> None:
         self.bag = bag
         self._bodies: dict[str, dict[str, Body]] = {}
+        self._usual = [topic for kind in READERS for topic in bag.of_type(kind)]
+        others = {name: shape_of(topic) for name, topic in bag.topics.items() if name not in self._usual}
+        self._shapes = {name: shape for name, shape in sorted(others.items()) if shape}
+        self.lists = [name for name, shape in self._shapes.items() if shape.entries]
+        self.topics = [*self._usual, *self._shapes]  # all that have positions, the best type first
+
+    def unit(self, topic: str) -> str | None:
+        return self._shapes[topic].unit if topic in self._shapes else None
+
+    def lists_markers(self, topic: str) -> bool:
+        return topic in self.lists and "marker" in self._shapes[topic].entries
+
+    def is_tracking(self, topic: str) -> bool:
+        """Whether its type is one that trackers publish. A lone point may as well be a goal or a click."""
+        is_list = topic in self.lists and not self.lists_markers(topic)
+        return topic in self._usual or is_list or bool(self.unit(topic))
+
+    def has_names(self, topic: str) -> bool:
+        if shape := self._shapes.get(topic):
+            return bool(shape.entries or shape.names)
+        return topic not in self.bag.of_type(*UNNAMED_TYPES)
 
     def bodies(self, topics: Collection[str]) -> list[Body]:
         if unread := [topic for topic in topics if topic not in self._bodies]:
@@ -93,15 +116,16 @@ class Survey:
                 body.values = None
         if missing := {body for body in wanted if body.values is None}:
             for body in missing:
-                body.values, body.count, body.last_time = array("d"), 0, math.nan
+                body.values, body.count = array("d"), 0
             self._read({body.topic for body in missing}, missing)
 
     def _read(self, topics: Collection[str], only: set[Body] | None) -> None:
         types = {topic: self.bag.topics[topic].type.rpartition("/")[2] for topic in topics}
+        readers = {topic: READERS.get(types[topic]) or Entries(self._shapes[topic]) for topic in topics}
         for number, (topic, logged, message) in enumerate(self.bag.messages(topics)):
             bodies, kind = self._bodies[topic], types[topic]
             try:
-                for name, header, position, turn, age in READERS[kind](message):
+                for name, header, position, turn, age in readers[topic](message):
                     name = name.lstrip("/")
                     body = bodies.get(name) or bodies.setdefault(name, Body(topic, name, kind))
                     if only is None or body in only:
@@ -124,15 +148,15 @@ class Survey:
 
 def _append(body: Body, logged: float, header: Any, position: Any, turn: Any, age: float) -> None:
     body.count += 1
-    body.frames.add(header.frame_id)
-    stamp = header.stamp.sec + header.stamp.nanosec * 1e-9
-    stamp -= age if stamp else 0.0
-    step = abs((stamp or logged) - body.last_time)
-    if body.values is None or (
-        step < _MIN_SPACING and (step > 0 or position.x == body.last_x) and not body.static
-    ):
+    body.first_logged = min(body.first_logged, logged)
+    stamp = logged
+    if header:
+        body.frames.add(getattr(header, "frame_id", ""))
+        stamp = header.stamp.sec + header.stamp.nanosec * 1e-9
+        stamp -= age if stamp else 0.0
+    allowed = _HEAD_START + _MAX_RATE * (logged - body.first_logged)
+    if body.values is None or (len(body.values) > allowed * (9 if turn else 5) and not body.static):
         return
-    body.last_time, body.last_x = stamp or logged, position.x
     body.values.extend((logged, stamp, position.x, position.y, position.z))
     if turn is not None:
         body.values.extend((turn.x, turn.y, turn.z, turn.w))

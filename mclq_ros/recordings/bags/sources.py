@@ -2,57 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import numpy as np
 
+from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.files import absolute, listing
-from mclq_ros.recordings.bags.poses import READERS, TF_TYPES, UNNAMED_TYPES, Body, Survey
+from mclq_ros.recordings.bags.poses import TF_TYPES, Body, Survey
+from mclq_ros.recordings.contents import Request
 
-_NAMED_TYPES = [kind for kind in READERS if kind not in UNNAMED_TYPES]
+_TOGETHER = 0.02  # m between two accounts of one body
 
 
-def choose(survey: Survey, people: Sequence[str], drone: str | None) -> tuple[list[Body], Body | None]:
+def own_topics(bag: Bag) -> list[str]:
+    """The people's topic and any drone's, if the bag is one of ours."""
+    people = [topic for topic in bag.of_type("People") if topic.endswith("/people")]
+    if len(people) != 1 or not bag.topics[people[0]].type.startswith("mclq_ros/"):
+        return []
+    return [
+        topic for topic in (people[0], people[0].removesuffix("people") + "drone/pose") if topic in bag.topics
+    ]
+
+
+def choose(survey: Survey, request: Request) -> tuple[list[Body], Body | None]:
     """Resolve each SOURCE: a topic, a frame or body name, or TOPIC:NAME. Our own bags need none."""
-    bag = survey.bag
-    if not bag.of_type(*READERS):
+    bag, ours = survey.bag, own_topics(survey.bag)
+    if not survey.topics:
         raise ValueError(_without_poses(survey))
-    own_people = [topic for topic in bag.of_type("People") if topic.endswith("/people")]
-    if len(own_people) == 1:
-        own_drone = own_people[0].removesuffix("people") + "drone/pose"
-        people = people or own_people
-        drone = drone or (own_drone if own_drone in bag.topics else None)
-    named = {absolute(source.partition(":")[0]) for source in [*people, drone or ""]}
-    survey.bodies(named.intersection(bag.of_type(*READERS)))  # in one pass over the bag
+    people = [] if request.people is None else list(request.people) or ours[:1]
+    drone = request.drone or "".join(ours[1:])
+    named = {absolute(source.partition(":")[0]) for source in [*people, drone]}
+    survey.bodies(named.intersection(survey.topics))  # in one pass over the bag
     flown = _only(drone, _matches(survey, drone), "--drone") if drone else None
+    if request.people is None:
+        return [], flown or _only(str(bag.path), _distinct(survey, None), "--drone")
     chosen: list[Body] = []
     for source in people:
         matches = _matches(survey, source)
         others = [body for body in matches if not _same(body, flown)]
         if matches and not others:
             raise ValueError(f"'{source}' cannot be both a person and the drone.")
-        everyone = absolute(source) in bag.of_type("People")
+        everyone = absolute(source) in ours[:1] or (absolute(source) in _crowds(survey) and others)
         chosen += others if everyone else [_only(source, others, "--person")]
-    return list(dict.fromkeys(chosen)) if people else [_only_person(survey, flown)], flown
+    return list(dict.fromkeys(chosen)) if people else _unasked(survey, flown, request.every_body), flown
+
+
+def _crowds(survey: Survey) -> list[str]:
+    """The topics that stand for everyone on them."""
+    return [*survey.bag.of_type("People"), *survey.lists]
 
 
 def _matches(survey: Survey, source: str) -> list[Body]:
     bag = survey.bag
     topic, _, name = source.partition(":")
-    if absolute(topic) in bag.of_type(*READERS):
+    if absolute(topic) in survey.topics:
         bodies = survey.bodies([absolute(topic)])
         found = [body for body in bodies if not name or body.name == name.lstrip("/")]
         if found or not name:
             return found
-    for kind in _NAMED_TYPES:
-        if found := [body for body in survey.bodies(bag.of_type(kind)) if body.name == source.lstrip("/")]:
+    for kind in dict.fromkeys(bag.topics[each].type for each in survey.topics if survey.has_names(each)):
+        bodies = survey.bodies([each for each in survey.topics if bag.topics[each].type == kind])
+        if found := [body for body in bodies if body.name == source.lstrip("/")]:
             return [body for body in found if not body.static] or found
     # Motion capture drivers put the body's name in the topic: /vrpn/ann/pose.
-    if topics := [name for name in bag.of_type(*READERS) if f"/{source.strip('/')}/" in f"{name}/"]:
-        return survey.bodies(topics)
+    if topics := [name for name in survey.topics if f"/{source.strip('/')}/" in f"{name}/"]:
+        return survey.bodies([name for name in topics if survey.is_tracking(name)] or topics)
     if absolute(source) in bag.topics:
         cause = f"{absolute(source)} is a {bag.topics[absolute(source)].type}, which holds no pose"
     else:
         cause = f"The bag has no poses of a topic, frame or body '{source}'"
-    raise ValueError(f"{cause}. It has: {_describe(_candidates(survey))}.{_notes(survey)}")
+    raise ValueError(f"{cause}. It has: {_describe(survey.bodies(survey.topics))}.{_notes(survey)}")
 
 
 def _only(source: str, bodies: list[Body], flag: str) -> Body:
@@ -63,31 +80,67 @@ def _only(source: str, bodies: list[Body], flag: str) -> Body:
     return bodies[0]
 
 
-def _only_person(survey: Survey, flown: Body | None) -> Body:
-    found = [body for body in _candidates(survey) if not body.static and not _same(body, flown)]
-    if not found:
+def _unasked(survey: Survey, flown: Body | None, every_body: bool) -> list[Body]:
+    """The people, where nobody was named: the one body there is, or those of the one list."""
+    found = _distinct(survey, flown)
+    if not found and not (flown and every_body):
         what = "only the drone's poses" if flown else "no moving pose that can be read"
         raise ValueError(f"{survey.bag.path} holds {what}, and a person's are needed.{_notes(survey)}")
-    if not all(_same(body, found[0]) for body in found):
-        raise ValueError(
-            f"{survey.bag.path} holds several bodies. Say who is who with --person SOURCE (repeatable) "
-            f"and --drone SOURCE. It has: {_describe(found)}."
+    if len(found) > 1 and not every_body:
+        if {body.topic for body in found} != {found[0].topic} or found[0].topic not in _crowds(survey):
+            bodies = [
+                body for body in survey.bodies(survey.topics) if not body.static and not _same(body, flown)
+            ]
+            raise ValueError(
+                f"{survey.bag.path} holds several bodies. Say who is who with --person SOURCE (repeatable) "
+                f"and --drone SOURCE. It has: {_describe(bodies)}."
+            )
+        survey.bag.notes.append(
+            f"Every body on {found[0].topic} was taken as a person. Choose with --person."
         )
-    return _only(found[0].label, _matches(survey, found[0].label), "--person")
+    return found
+
+
+def _distinct(survey: Survey, flown: Body | None) -> list[Body]:
+    """Each moving body but the drone once, from its best source. Lone points count if nothing else does."""
+    tracking = [topic for topic in survey.topics if survey.is_tracking(topic)]
+    others = [topic for topic in survey.topics if topic not in tracking]
+    found: list[Body] = []
+    for topics in tracking, others:
+        # A list of the driver's own says more about its bodies than their frames on /tf do.
+        for body in sorted(survey.bodies(topics), key=lambda body: body.topic not in survey.lists):
+            if not body.static and not any(
+                _same(body, one) or _coincide(body, one) for one in [flown, *found]
+            ):
+                found.append(body)
+        if found and others and topics is tracking:
+            survey.bag.notes.append(
+                f"There are positions on {listing(others, 5)} too, which --person can name."
+            )
+        if found:
+            break
+    return found
 
 
 def _same(one: Body, other: Body | None) -> bool:
-    """Whether they are one body, perhaps published in two ways, as on /tf and /poses."""
+    """Whether they are one body by name, perhaps published in two ways, as on /tf and /poses."""
     if other is None or one.name != other.name:
         return False
-    return one.topic == other.topic or (bool(one.name) and (one.type != other.type or one.type in TF_TYPES))
+    is_named = bool(one.name) and not one.name.isdecimal()
+    return one.topic == other.topic or (is_named and (one.type != other.type or one.type in TF_TYPES))
 
 
-def _candidates(survey: Survey) -> list[Body]:
-    """Every body, best type first. A topic that names no body is listed from the index, undecoded."""
-    bag = survey.bag
-    named = survey.bodies([topic for kind in _NAMED_TYPES for topic in bag.of_type(kind)])
-    return named + [Body(topic, "", "", bag.topics[topic].count) for topic in bag.of_type(*UNNAMED_TYPES)]
+def _coincide(one: Body, other: Body | None) -> bool:
+    """Whether two topics have a body in the same places at the same times, whatever they call it."""
+    if other is None or one.topic == other.topic or not one.values or not other.values:
+        return False
+    rows, others = one.rows(), other.rows()
+    rows, others = rows[:: max(1, len(rows) // 200)], others[np.isfinite(others[:, 2])]
+    rows = rows[np.isfinite(rows[:, 2]) & rows[:, 2:5].any(axis=1)]
+    if not len(rows) or not len(others):
+        return False
+    there = np.transpose([np.interp(rows[:, 0], others[:, 0], others[:, axis]) for axis in (2, 3, 4)])
+    return bool(np.percentile(np.linalg.norm(rows[:, 2:5] - there, axis=1), 80) < _TOGETHER)
 
 
 def _describe(bodies: list[Body]) -> str:
@@ -101,8 +154,8 @@ def _without_poses(survey: Survey) -> str:
     topics = listing(f"{name} ({topic.count:,} {topic.type})" for name, topic in sorted(bag.topics.items()))
     return (
         f"{bag.path} holds {sum(topic.count for topic in bag.topics.values()):,} messages but no poses: "
-        f"{topics}. Record PoseStamped, PoseWithCovarianceStamped, TransformStamped, Odometry, /tf or "
-        f"NamedPoseArray.{_notes(survey)}"
+        f"{topics}. Record a type that has a position, such as PoseStamped or /tf; a driver's own type "
+        f"needs its definition in the bag, as MCAP has it.{_notes(survey)}"
     )
 
 

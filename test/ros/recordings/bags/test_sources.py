@@ -96,8 +96,8 @@ def changed(index, by):
         (EPOCH + np.floor(TIMES), "do not advance"),
         (changed(range(200, 400), -100), "from log time"),
         (changed([50], -EPOCH - 1), "from log time"),
-        (changed([50, 90], -0.5), "2 of 400 poses for repeated or backward"),
-        (changed([50], 0.8), "1 of 400 poses for repeated or backward"),
+        (changed([50, 90], -0.5), "2 of 400 poses for backward"),
+        (changed([50], 0.8), "1 of 400 poses for backward"),
     ],
 )
 def test_bad_stamps_do_not_move_a_pose_in_time(messages, write_bag, stamps, note):

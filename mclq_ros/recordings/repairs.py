@@ -1,0 +1,103 @@
+"""Mending what drivers do to a body's poses. Each repair is told in the body's defects."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from mclq_core.evaluation.resample import GAP_SECONDS
+from mclq_ros.recordings.contents import Trajectory
+from mclq_ros.tracking.plausible import JUMP, TOP_SPEED, lost_poses
+
+_LONGEST_STALL = 2.5  # s: a longer wait is a dropout, and says nothing about the rate
+_BUNCHED = 0.3  # of the mean period
+_LATE = 0.005  # s: less does no harm
+_MOVING = 0.3  # m/s by the stamps: under this, bunched poses do no harm
+_MANY_JUMPS = 0.05  # of all steps: these are no stray poses, and nothing says which to believe
+
+
+def repair(body: Trajectory) -> None:
+    """Leave only believable poses, in metres and at strictly increasing times. There may be none left."""
+    if not body.is_gated:
+        lost = lost_poses(body.times, body.positions)
+        _spread_bursts(body, ~(lost.placeholder | lost.frozen))
+        _leave_out_lost(body, lost.placeholder, lost.frozen)
+    repeated = np.diff(body.times, prepend=-np.inf) == 0
+    if repeated.any() and not body.is_gated:  # our tracker lists a stale fix again by design
+        body.defects.append(f"{repeated.sum():,} of {len(repeated):,} poses repeat a time and were left out")
+    body.rows = body.rows[~repeated]
+    if not body.is_gated:
+        _leave_out_strays(body)
+
+
+def jumps(rows: np.ndarray) -> np.ndarray:
+    """Whether each step between rows of t and metres is more than anyone could have moved."""
+    steps = np.diff(rows, axis=0)
+    return np.asarray(np.linalg.norm(steps[:, 1:], axis=1) > JUMP + TOP_SPEED * steps[:, 0])
+
+
+def is_erratic(rows: np.ndarray) -> bool:
+    return bool(jumps(rows).sum() > max(2, _MANY_JUMPS * len(rows)))
+
+
+def _leave_out_lost(body: Trajectory, placeholder: np.ndarray, frozen: np.ndarray) -> None:
+    if placeholder.any():
+        what = "one fixed point" if body.positions[placeholder].any() else "zeros"
+        body.defects.append(
+            f"{placeholder.sum():,} poses are {what}, as a driver sends for a lost body, and were left out"
+        )
+    if frozen.any():
+        first, last = np.flatnonzero(np.diff(np.r_[False, frozen, False])).reshape(-1, 2).T
+        longest = (body.times[last - 1] - body.times[first - 1]).max()
+        body.defects.append(
+            f"its pose is frozen {len(first):,}×: it repeats bit for bit for up to {longest:.2g} s and then "
+            f"jumps, as a driver holds a lost body. Those {frozen.sum():,} poses were left out"
+        )
+    body.rows = body.rows[~(placeholder | frozen)]
+    body.samples -= int((placeholder | frozen).sum())
+
+
+def _spread_bursts(body: Trajectory, real: np.ndarray) -> None:
+    """Poses that were held up and stamped on arrival go back, evenly, into the wait before them."""
+    times, waits = body.times, np.diff(body.times)
+    usual = waits[waits < _LONGEST_STALL]
+    bunched = waits < _BUNCHED * (usual.mean() if len(usual) else 0.0)
+    first, last = np.flatnonzero(np.diff(np.r_[False, bunched, False])).reshape(-1, 2).T  # poses
+    steps, known = np.linalg.norm(np.diff(body.positions, axis=0), axis=1), real[1:] & real[:-1]
+    inside, before = bunched & known, first[(first > 0) & known[first - 1]] - 1
+    if not inside.any() or not len(before) or steps[inside].sum() < _MOVING * waits[inside].sum():
+        return
+    # If the stamps are true, the body moved much further in the wait than between the poses that follow it.
+    if np.median(steps[inside]) < 0.5 * np.median(steps[before]):
+        return
+    counts = last - first + 1
+    periods = np.where(first > 0, (times[last] - times[first - 1]) / counts, np.inf)
+    typical = np.median(periods[first > 0])
+    periods = np.where(periods < 2 * typical, periods, typical)  # the rest of that wait was a dropout
+    burst = np.repeat(np.arange(len(first)), counts)
+    poses = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - first, counts)
+    spread = times[last][burst] - (last[burst] - poses) * periods[burst]
+    late = (times[poses] - spread).max()
+    if late < _LATE:
+        return
+    times[poses] = spread
+    body.defects.append(
+        f"{len(poses):,} poses came in {len(first):,} bursts and were stamped on arrival, up to "
+        f"{late:.2g} s late. Their stamps were spread evenly"
+    )
+
+
+def _leave_out_strays(body: Trajectory) -> None:
+    """A brief leap away and back is another marker, taken for this one."""
+    if is_erratic(body.rows):
+        return
+    landings = np.flatnonzero(jumps(body.rows)) + 1
+    stray = np.zeros(len(body.rows), dtype=bool)
+    for away, back in pairwise(landings):
+        is_brief = body.times[back] - body.times[away] <= GAP_SECONDS
+        if is_brief and not stray[away - 1] and not jumps(body.rows[[away - 1, back]])[0]:
+            stray[away:back] = True
+    if stray.any():
+        body.defects.append(f"{stray.sum():,} poses leap away and back, and were left out")
+        body.rows, body.samples = body.rows[~stray], body.samples - int(stray.sum())

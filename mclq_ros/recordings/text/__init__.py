@@ -1,0 +1,1 @@
+"""Reading the text files of motion capture systems, and plain tables."""
