@@ -15,6 +15,7 @@ from mclq_ros.tracking.plausible import TOP_SPEED, UNITS, Motion, z_up_metres
 _SAMPLE_SECONDS = 0.1
 _STRIDE = 0.1  # m between the points of a path
 _NEAR, _FAR = 0.5, 20.0  # m from the origin: where too small and too large a unit put a person
+_UNIT_NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres"}
 
 
 @dataclass(frozen=True)
@@ -72,34 +73,31 @@ class ConventionCheck:
     def _judge(self, sent: Motion, position: np.ndarray, walk: Motion) -> tuple[str, str]:
         """What is wrong, and what to do about it."""
         unit, here = self._conventions.unit, Motion(position, position, 0.0)
-        units = [name for name in sent.units() if name != unit]
-        unit_advice = (
-            (f"set 'topics.unit: {units[0]}'" if len(units) == 1 else "check 'topics.unit'")
-            + " (poses are taken to be in "
-            + ("metres)" if unit == "m" else f"{unit})")
-        )
         speed = statistics.median_low(self._speeds) if len(self._speeds) >= 5 else 0.0
         if speed > TOP_SPEED:
             self._too_fast = Motion(position, position, speed).speed_problem()
         elif math.hypot(*position) < _FAR:  # far away, they have only stopped walking
             self._too_fast = ""
         if self._too_fast:
-            return self._too_fast, unit_advice
+            return self._too_fast, self._unit_advice(sent)
         if unit != "m" and max(*np.abs(walk.low), *np.abs(walk.high)) < _NEAR:
-            return f"stays within {_NEAR:g} m of the origin", unit_advice
+            return f"stays within {_NEAR:g} m of the origin", self._unit_advice(sent)
         # A level walk has shown which way is up, so that a jump or a raised hand is no sign of anything.
         is_proven = walk.up_axis() == "z" and not walk.height_problem(self._conventions.heights)
         if not is_proven and (height := here.height_problem(self._conventions.heights)):
             if abs(position[2]) > _FAR / 2 and sent.units() != [unit]:
-                return height, unit_advice
+                return height, self._unit_advice(sent)
             return height, f"{self._axis_advice()}; if the floor is not at 0, set 'topics.heights'"
-        if (
-            walk.up_axis() == "y"
-            and not Motion(walk.low[[0, 2, 1]], walk.high[[0, 2, 1]], 0).height_problem()
-        ):
+        turned = Motion(walk.low[[0, 2, 1]], walk.high[[0, 2, 1]], 0.0)
+        if walk.up_axis() == "y" and not turned.height_problem(self._conventions.heights):
             finding = f"keeps level in {self._other_axis} but not in {self._conventions.up}"
             return finding, f"{self._axis_advice()}, or else walk about the room"
         return "", ""
+
+    def _unit_advice(self, sent: Motion) -> str:
+        units = [unit for unit in sent.units() if unit != self._conventions.unit]
+        advice = f"set 'topics.unit: {units[0]}'" if len(units) == 1 else "set 'topics.unit'"
+        return f"{advice} if its poses are not in {_UNIT_NAMES[self._conventions.unit]}"
 
     def _axis_advice(self) -> str:
         return f"if {self._other_axis} points up there, set 'topics.up: {self._other_axis}'"
