@@ -1,6 +1,7 @@
 """What the launch files ask of `ros2 launch`. The ROS wheels have no `launch`, so a mock takes the calls."""
 
 import contextlib
+import os
 import runpy
 import sys
 from types import SimpleNamespace
@@ -10,15 +11,19 @@ import pytest
 
 from mclq_ros.resources.share import share
 
-_MODULES = ("launch", "launch.actions", "launch.launch_description", "launch_ros", "launch_ros.actions")
+_MODULES = (
+    *("launch", "launch.actions", "launch.launch_description", "launch.logging", "launch.utilities"),
+    *("launch_ros", "launch_ros.actions"),
+)
 
 
 @contextlib.contextmanager
 def _described(name):
-    calls = mock.MagicMock()
+    calls = mock.MagicMock(IncludeLaunchDescription=type("Include", (), {}))
     with pytest.MonkeyPatch.context() as patch:
         for module in _MODULES:
             patch.setitem(sys.modules, module, calls)
+        patch.setenv("AMENT_PREFIX_PATH", os.environ.get("AMENT_PREFIX_PATH") or sys.prefix)
         runpy.run_path(str(share("launch", f"{name}.launch.py")))["generate_launch_description"]()
         yield calls
 
@@ -29,7 +34,7 @@ def _defaults(calls):
 
 def declared_arguments(name):
     with _described(name) as calls:
-        return _defaults(calls)
+        return list(_defaults(calls))
 
 
 def started_nodes(name, arguments):

@@ -43,6 +43,7 @@ def test_the_launch_files_take_their_options_and_any_parameter(release, tmp_path
     ):
         started = started_nodes(name, everywhere | arguments)
         assert nodes <= set(started) and "task.speed:=0.75" in started["planner"]
+    assert "recorder" not in started_nodes("sim", {})
 
 
 @pytest.mark.flight
@@ -79,7 +80,7 @@ def edited(path, change):
         ("commands demo flags --fault choices", lambda names: names[1:]),
         ("commands demo flags --walks choices", lambda _: ["a.csv"]),
         ("commands demo required", lambda _: ["--duration"]),
-        ("launch live record", lambda _: "true"),
+        ("launch live", lambda names: names[1:]),
         ("messages Person fields age", lambda _: "float"),
         ("parameters planner beta high", lambda high: min(high, 1e9) / 2),
         ("parameters bridge battery.land low", lambda low: low + 0.1),

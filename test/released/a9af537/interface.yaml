@@ -453,12 +453,9 @@ commands:
       --jobs: {low: 1, high: 1, choices: null}
       --seed: {low: 1, high: 1, choices: null}
 launch:
-  live: {uri: '', pose_source: '', people: '', drone.source: '', lambda: '', beta: '', M: '', N: '', params: '',
-    record: 'false', network: 'false'}
-  replay: {bag: '', source.people: '', source.drone: '', closed_loop: '', rate: '', loop: '', lambda: '', params: '',
-    record: 'false', network: 'false'}
-  sim: {lambda: '', beta: '', M: '', N: '', pose_source: '', walkers.pattern: '', walkers.count: '', walkers.file: '',
-    params: '', record: 'false', network: 'false'}
+  live: [uri, pose_source, people, drone.source, lambda, beta, M, N, params, record, network]
+  replay: [bag, source.people, source.drone, closed_loop, rate, loop, lambda, params, record, network]
+  sim: [lambda, beta, M, N, pose_source, walkers.pattern, walkers.count, walkers.file, params, record, network]
 messages:
   FlightStatus:
     fields: {header: std_msgs/Header, state: string, reason: string, blockers: sequence<string>, battery: float}
