@@ -20,6 +20,7 @@ from mclq_ros.graphs.flight import Graph, sim_graph
 from mclq_ros.parameters.configure import split_assignments
 from mclq_ros.parameters.world import WORLD
 from mclq_ros.recordings.walks import believed_walks, write_walks
+from mclq_ros.resources.preparation import prepare
 from mclq_ros.sim.drills import DRILLS
 from mclq_ros.sim.scene import at_most_ten, work_station
 
@@ -55,6 +56,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _fly(args: argparse.Namespace, graph: Graph, logs: Path) -> int:
+    status = StatusLine()
+    try:
+        prepare(status.show, solver=graph["planner"].get("controller", "mclq") == "mclq")
+    finally:
+        status.clear()
+
     from mclq_ros.demo.domain import private_domain  # bad arguments need not wait for ROS
     from mclq_ros.demo.flight import Flight
 
@@ -63,7 +70,6 @@ def _fly(args: argparse.Namespace, graph: Graph, logs: Path) -> int:
         if args.open:
             open_browser(address)
 
-    status = StatusLine()
     flight = Flight(args.duration, args.fault, args.manual, status.show)
     with private_domain() as domain:
         folder = _new_folder(graph["recorder"].get("path")) if "recorder" in graph else None

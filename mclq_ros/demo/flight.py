@@ -135,7 +135,7 @@ class Flight:
         monitor, flight, score = self._monitor, self._monitor.flight, self._monitor.score
         if math.isinf(monitor.began) and flight.state not in AIRBORNE:
             if flight.state and not monitor.plan:
-                return "starting: waiting for the planner, which compiles on its first run"
+                return "starting: waiting for the planner"
             if self._manual and flight.state and not flight.blockers:
                 return "ready: take off from the console"
             return f"starting: {'; '.join(flight.blockers) or 'waiting for the nodes'}"
