@@ -13,22 +13,19 @@ from cflib.crazyflie import Crazyflie
 from cflib.crazyflie.log import LogConfig
 from cflib.crtp.crtpstack import CRTPPort
 
+from mclq_ros.bridge import logs
+from mclq_ros.bridge.logs import LinkError
+from mclq_ros.bridge.outbox import Outbox
 from mclq_ros.bridge.signals import Pose, Telemetry
 
 ANSWER_SECONDS = 2.0  # for each step of the set-up
 REQUIRED = {"stabilizer.controller": 1, "stabilizer.estimator": 2}  # PID, the one that heeds velocity; Kalman
-_STATE = {f"stateEstimate.{name}": "float" for name in ("x", "y", "z", "yaw")} | {
-    "supervisor.info": "uint16_t"  # cf.supervisor blocks, and on older firmware always says False
-}
-_HEALTH = {f"kalman.var{axis}": "float" for axis in "XYZ"} | {"pm.vbat": "float", "pm.state": "int8_t"}
-
-
-class LinkError(OSError):
-    """This connection is of no more use. The message says why."""
+OLDEST_PROTOCOL = 7  # firmware 2023.11; before it a stop is never confirmed, and a landing may lock the drone
+FIRST_SAMPLE_SECONDS = 0.5  # two round trips; any delay that the first sample has can never be seen later
 
 
 class Connection:
-    """Only `post`, `fail` and `telemetry` are for the control loop: the other methods block."""
+    """Only `outbox`, `fail` and `telemetry` are for the control loop: the other methods block."""
 
     def __init__(self, uri: str, on_estimate: Callable[[], None]) -> None:
         self.telemetry = Telemetry()
@@ -36,9 +33,8 @@ class Connection:
         self._uri, self._on_estimate = uri, on_estimate
         self._failure = ""
         self._progress = time.monotonic()
-        self._stamp = 0
-        self._outbox: dict[str, Callable[[Any], None]] = {}
-        self._changed = threading.Condition()
+        self._clock, self._logs_asked = logs.DroneClock(), math.inf
+        self._lock = threading.Lock()
         self._downloaded = threading.Event()
         self._answers: dict[str, float] = {}
         self._cf = cf = Crazyflie()  # with no cache of tables: cflib runs eval() on its cache files
@@ -49,18 +45,12 @@ class Connection:
         cf.connection_lost.add_callback(lambda _, message: self.fail(message))
         cf.packet_received.add_callback(self._on_packet)
         cf.param.add_update_callback(cb=lambda name, value: self._answers.update({name: float(value)}))
-        threading.Thread(target=self._send_posted, name="crazyflie-sender", daemon=True).start()
-
-    def post(self, kind: str, send: Callable[[Any], None]) -> None:
-        """Has `send(cf)` called soon. A radio send can block for 2 s, so the newest of each kind wins."""
-        with self._changed:
-            self._outbox[kind] = send
-            self._changed.notify()
+        self.outbox = Outbox(cf, self.fail)
 
     def fail(self, message: str) -> None:
-        with self._changed:
+        with self._lock:
             self._failure = self._failure or _summary(message)
-            self._changed.notify()
+        self.outbox.close()
 
     def check(self) -> None:
         if self._failure:
@@ -71,8 +61,10 @@ class Connection:
         self._progress = time.monotonic()
         while not self._downloaded.wait(0.02):
             self.check()
+            self._check_firmware()
             if time.monotonic() - self._progress > ANSWER_SECONDS:
                 raise LinkError(f"no answer from {self._uri}; is the drone on, and is that its address?")
+        self._check_firmware()
         for name, value in REQUIRED.items():
             if self._answers.get(name) != value:  # after a reconnection in the air, change nothing
                 self._write(name, value)
@@ -84,7 +76,14 @@ class Connection:
     def start_logs(self) -> None:
         """Also after a second without radio, when the firmware has deleted them."""
         self._cf.log.reset()
-        for variables, period, callback in ((_HEALTH, 50, self._on_health), (_STATE, 20, self._on_state)):
+        self._logs_asked = time.monotonic()
+        # Without a deck the status is there too, and always bad.
+        has_deck = self._answers.get("deck.bcLighthouse4")
+        state = logs.STATE | ({logs.DECK_STATUS: "uint8_t"} if has_deck else {})
+        for variables, period, callback in (
+            (logs.HEALTH, logs.HEALTH_MS, self._on_health),
+            (state, logs.STATE_MS, self._on_state),
+        ):
             block = LogConfig("mclq", period)  # a used one would never be created again
             for name, kind in variables.items():
                 block.add_variable(name, kind)
@@ -112,6 +111,11 @@ class Connection:
             driver.close()
         threading.Thread(target=self._cf.close_link, daemon=True).start()  # takes up to a second
 
+    def _check_firmware(self) -> None:
+        version = self._cf.platform.get_protocol_version()  # negative until the drone has told it
+        if version < OLDEST_PROTOCOL and (version >= 0 or self._downloaded.is_set()):
+            raise LinkError("its firmware is older than 2023.11, the oldest that is safe to fly; update it")
+
     def _write(self, name: str, value: float) -> None:
         self._ask(name, lambda name: self._cf.param.set_value(name, value))
 
@@ -129,20 +133,8 @@ class Connection:
             time.sleep(0.005)
         return self._answers[name]
 
-    def _send_posted(self) -> None:
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._outbox or self._failure)
-                if self._failure:
-                    return
-                send = self._outbox.pop(next(iter(self._outbox)))
-            try:
-                send(self._cf)
-            except Exception as error:  # cflib raises plain Exceptions, and may then hold its send lock
-                self.fail(f"sending failed: {error!r}")
-
     def _update(self, **changes: Any) -> None:
-        with self._changed:
+        with self._lock:
             self.telemetry = replace(self.telemetry, **changes)
 
     def _on_packet(self, packet: Any) -> None:
@@ -152,19 +144,18 @@ class Connection:
 
     def _on_health(self, _stamp: int, data: dict[str, float], _block: Any) -> None:
         self.health_time = time.monotonic()
-        variances = [data[f"kalman.var{axis}"] for axis in "XYZ"]
-        variance = max(variances) if all(map(math.isfinite, variances)) else math.inf
-        self._update(variance=variance, voltage=data["pm.vbat"], power_state=data["pm.state"])
+        self._update(**logs.read_health(data))
 
     def _on_state(self, stamp: int, data: dict[str, float], _block: Any) -> None:
-        # The drone's clock also wraps, after 4.66 hours.
-        if stamp < self._stamp < 2**24 - 10_000:
-            self.fail("the drone has restarted")  # and has forgotten its controller and estimator
+        now = time.monotonic()
+        if math.isinf(self.telemetry.received) and now - self._logs_asked > FIRST_SAMPLE_SECONDS:
+            self.fail("the radio is too slow; try another channel, or move the Crazyradio nearer")
             return
-        self._stamp = stamp
-        x, y, z, yaw = (data[f"stateEstimate.{name}"] for name in ("x", "y", "z", "yaw"))
-        estimate = Pose(time.monotonic(), (x, y, z), math.radians(yaw))
-        self._update(estimate=estimate, firmware=data["supervisor.info"])
+        try:
+            self._update(**logs.read_state(data, self._clock.time_of(stamp, now), now))
+        except LinkError as error:
+            self.fail(str(error))
+            return
         self._on_estimate()
 
 

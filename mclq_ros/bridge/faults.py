@@ -6,7 +6,7 @@ import enum
 import math
 
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
-from mclq_ros.bridge.limits import outside_fence
+from mclq_ros.bridge.limits import outside_fence, trespass
 from mclq_ros.bridge.signals import Firmware
 
 DISAGREEMENT_SECONDS = 0.3  # the estimate and the tracker arrive at different times, so allow a moment
@@ -37,11 +37,14 @@ class Faults:
         if telemetry.firmware & Firmware.CRASHED:
             return Response.CUT, "the drone has crashed"
         if telemetry.firmware & Firmware.LOCKED:
-            return Response.CUT, "the firmware has stopped the motors"
+            cause = ", for a deck's fault" if telemetry.firmware & Firmware.DECK_FAULT else ""
+            return Response.CUT, f"the firmware has stopped the motors{cause}"
         if outside > settings["fence.cutoff"]:
             return Response.CUT, "the drone is out of control beyond the fence"
         if outside > 0.0:
             return Response.LAND, "the drone left the fence"
+        if POSE not in stale and (where := trespass(inputs.pose.position, settings)):
+            return Response.LAND, f"the drone is {where}"
         if now - self._disagreeing_since > DISAGREEMENT_SECONDS:
             return Response.LAND, "the drone's estimate and the tracker disagree"
         if inputs.voltage < settings["battery.land"] or telemetry.power_state >= 3:

@@ -10,6 +10,7 @@ from mclq_core.parameters import Values
 from mclq_ros.bridge.signals import Pose, Telemetry, Vector
 
 VOLTAGE_SMOOTHING = 0.5  # s; a dodge makes the voltage dip
+DECK_STATUS_AGE = 0.2  # s for which a Lighthouse deck has been blind, at least, when it says so
 PLANNER, PEOPLE, POSE, RADIO = "planner", "people", "pose", "radio"
 
 
@@ -18,6 +19,10 @@ class Person:
     name: str
     position: Vector
     seen: float
+
+
+def rivalry(topic: str) -> str:
+    return f"more than one node publishes {topic}: stop the other"
 
 
 class Inputs:
@@ -31,21 +36,25 @@ class Inputs:
         self.voltage = math.nan  # filtered
         self.rivals: list[str] = []  # topics that have more than one publisher
         self._command_time = self._people_time = -math.inf
-        self._rejection = (-math.inf, "")
+        self._rejection = self._tracker_problems = (-math.inf, "")
 
     @property
     def tracked(self) -> bool:
         return bool(self.settings["pose_source"] == "tracker")
 
-    def hear_command(self, now: float, velocity: Vector, yaw_rate: float) -> None:
-        if all(map(math.isfinite, (*velocity, yaw_rate))):
+    def hear_command(
+        self, now: float, velocity: Vector, yaw_rate: float, problem: str = "", ours: bool | None = True
+    ) -> None:
+        """`problem` says why it cannot be used. `ours`: whether this flight's commander sent it, if known."""
+        if not all(map(math.isfinite, (*velocity, yaw_rate))):
+            problem = "a velocity command was not finite"
+        if ours is False:
+            self.reject(now, "; ".join(filter(None, [rivalry("cmd_vel"), problem])))
+        elif problem:
+            self._command_time = -math.inf  # whoever sent it no longer means the one before
+            self.reject(now, problem)
+        elif ours:
             self.velocity, self.yaw_rate, self._command_time = velocity, yaw_rate, now
-        else:
-            self.reject_command(now, "a velocity command was not finite")
-
-    def reject_command(self, now: float, why: str) -> None:
-        self._command_time = -math.inf  # whoever sent it no longer means the one before
-        self.reject(now, why)
 
     def reject(self, now: float, why: str) -> None:
         """Notes an input that cannot be used."""
@@ -54,6 +63,14 @@ class Inputs:
     def rejection(self, now: float) -> str:
         time, why = self._rejection
         return why if now - time < 1.0 else ""
+
+    def hear_tracker_problems(self, now: float, lines: str) -> None:
+        self._tracker_problems = (now, lines)
+
+    def tracker_problems(self, now: float) -> list[str]:
+        """The tracker's own reasons to refuse a take-off."""
+        time, lines = self._tracker_problems
+        return lines.splitlines() if now - time < 2.0 else []
 
     def hear_people(self, now: float, people: Iterable[tuple[str, Vector, float]]) -> None:
         """Each is (name, position, age). Someone left out of a later list is taken to have left the room."""
@@ -84,15 +101,20 @@ class Inputs:
 
     @property
     def estimate_is_certain(self) -> bool:
-        return self.telemetry.estimate.finite and (
-            self.telemetry.variance <= self.settings["estimate.max_std"] ** 2
-        )
+        certain = self.telemetry.variance <= self.settings["estimate.max_std"] ** 2
+        return certain and self.telemetry.estimate.finite and not self._deck_problem
+
+    @property
+    def _deck_problem(self) -> str:
+        return "" if self.tracked else self.telemetry.deck_problem
 
     def age(self, now: float, source: str) -> float:
         if source == PEOPLE:
             if not self.people:  # an empty list, or none, is not a clear room unless the user says so
                 return 0.0 if self.settings["takeoff.alone"] else math.inf
             return now - min(person.seen for person in self.people)
+        if source == POSE and self._deck_problem:
+            return now - self.pose.time + DECK_STATUS_AGE
         times = {PLANNER: self._command_time, POSE: self.pose.time, RADIO: self.telemetry.estimate.time}
         return now - times[source]
 
@@ -118,16 +140,21 @@ class Inputs:
 
     def disagreement(self) -> float:
         """Metres between the drone's own estimate and the pose in use."""
-        estimate = self.telemetry.estimate
-        return math.dist(estimate.position, self.pose.position) if estimate.finite else math.inf
+        estimate, velocity = self.telemetry.estimate, self.telemetry.velocity
+        late = min(max(self.pose.time - estimate.time, 0.0), self.settings["timeout.hold"])
+        moved_on = [at + late * speed for at, speed in zip(estimate.position, velocity, strict=True)]
+        distance = math.dist(moved_on, self.pose.position)
+        return distance if estimate.finite and math.isfinite(distance) else math.inf
 
     def _complaint(self, now: float, source: str) -> str:
         if source == RADIO:
+            if now - self.telemetry.received <= self.settings["timeout.hold"] / 2:
+                return "telemetry from the drone comes late: the radio is too slow"
             return "no telemetry from the drone"
         if source == POSE:
-            return f"the drone's position is lost ({self.settings['pose_source']})"
+            return f"the drone's position is lost ({self._deck_problem or self.settings['pose_source']})"
         if source == PLANNER:
-            return "no commands from the planner"
+            return rivalry("cmd_vel") if "cmd_vel" in self.rivals else "no commands from the planner"
         if now - self._people_time > self.settings["timeout.hold"]:
             return "no news of people from the tracker"
         lost = [person.name for person in self.people if now - person.seen > self.settings["timeout.hold"]]

@@ -14,10 +14,13 @@ from typing import Any
 import cflib.crtp
 from cflib.crtp import radiodriver
 
-from mclq_ros.bridge.connection import Connection, LinkError
+from mclq_ros.bridge.connection import Connection
+from mclq_ros.bridge.logs import LinkError
+from mclq_ros.bridge.outbox import POSITION
 from mclq_ros.bridge.signals import Order, Pose, Telemetry, Vector
 
 LOGS_LOST_AFTER, RECONNECT_AFTER = 1.0, 3.0  # s of silence; cflib does not notice any by itself
+LATEST_TELEMETRY = 10.0  # s; no queue explains more, so the two clocks have to be compared afresh
 RETRY_SECONDS = 0.25
 KEEPALIVE_SECONDS = 0.1
 
@@ -50,16 +53,16 @@ class Link:
         """Orders go out as soon as a link is open: a flying drone cannot wait for the whole set-up."""
         connection, now = self._connection, time.monotonic()
         if order.motors != "idle":
-            connection.post("motors", lambda cf: drive(cf, order))
+            connection.outbox.post("motors", lambda cf: drive(cf, order))
         if order.keepalive and now - self._keepalive_time >= KEEPALIVE_SECONDS:
             self._keepalive_time = now
-            connection.post("keepalive", lambda cf: cf.supervisor.send_emergency_stop_watchdog())
+            connection.outbox.post("keepalive", lambda cf: cf.supervisor.send_emergency_stop_watchdog())
         if order.reset_estimator or order.motors == "fly":  # a reset still waiting must not happen in flight
             self._reset = order.reset_estimator
 
     def send_position(self, position: Vector) -> None:
         # Not the attitude: firmware before 2025.09.1 fuses it wrongly, and no version number tells.
-        self._connection.post("position", lambda cf: cf.extpos.send_extpos(*position))
+        self._connection.outbox.post(POSITION, lambda cf: cf.extpos.send_extpos(*position))
 
     def close(self) -> None:
         self._closing.set()
@@ -86,9 +89,12 @@ class Link:
         while not self._closing.wait(0.02):
             connection.check()
             now = time.monotonic()
-            silence = now - max(opened, min(connection.telemetry.estimate.time, connection.health_time))
+            telemetry = connection.telemetry
+            silence = now - max(opened, min(telemetry.received, connection.health_time))
             if silence > RECONNECT_AFTER:
                 raise LinkError("the drone stopped answering")
+            if telemetry.received - telemetry.estimate.time > LATEST_TELEMETRY:
+                raise LinkError("the drone's clock has fallen behind")
             if silence > LOGS_LOST_AFTER and now - restarted > RETRY_SECONDS:
                 restarted = now
                 connection.start_logs()
@@ -109,3 +115,5 @@ def drive(cf: Any, order: Order) -> None:
         # Without the notice, the silence that follows would trip the setpoint watchdog and lock the drone.
         cf.commander.send_stop_setpoint()
         cf.commander.send_notify_setpoint_stop()
+        if order.disarm:
+            cf.supervisor.send_arming_request(False)

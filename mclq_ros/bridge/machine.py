@@ -6,17 +6,16 @@ import enum
 import math
 from dataclasses import replace
 
-from mclq_ros.bridge import limits
 from mclq_ros.bridge.descent import Descent
 from mclq_ros.bridge.faults import Faults, Response
-from mclq_ros.bridge.inputs import PLANNER, POSE, RADIO, Inputs
+from mclq_ros.bridge.inputs import RADIO, Inputs
 from mclq_ros.bridge.preflight import Preflight
 from mclq_ros.bridge.signals import Firmware, Order
+from mclq_ros.bridge.steering import Steering
 
 ARM_SECONDS = 2.0
 STOP_SECONDS = 0.5  # for which the end of a flight is repeated, in case packets are lost
 RESUME_AFTER, LONGEST_HOLD = 0.3, 5.0  # s
-LOW_HEIGHT = 0.25  # m; below it sideways speed fades out, so that the drone does not trip
 REQUESTED = "landing was requested"
 
 
@@ -43,7 +42,8 @@ class FlightMachine:
         self._entered = self._troubled = self._stop_until = -math.inf
         self._floor = 0.0
         self._descent = Descent(0.0, inputs, self._floor)
-        self._has_flown = self._motors_started = self._stop_confirmed = False
+        self._steering = Steering(0.0, inputs, self._floor)
+        self._has_flown = self._motors_started = self._stop_confirmed = self._disarming = False
 
     @property
     def airborne(self) -> bool:
@@ -58,7 +58,7 @@ class FlightMachine:
             return ["the drone is already in the air"]
         if self.state is State.STOPPED:
             return ["the motors were cut: switch the drone off and on"]
-        return self._preflight.blockers(now)
+        return self._preflight.blockers(now) + ["the drone is not disarmed yet"] * self._disarming
 
     def takeoff(self, now: float) -> str:
         if blockers := self.blockers(now):
@@ -73,7 +73,7 @@ class FlightMachine:
         if not self.airborne:
             return f"the drone is not in the air ({self.state.value})"
         if not self._motors_started:
-            self._touch_down(now, reason)
+            self._stop(now, State.GROUNDED, reason)
         elif self.state is not State.LANDING:
             self._descent = Descent(now, self.inputs, self._floor)
             self._enter(now, State.LANDING, reason)
@@ -81,35 +81,43 @@ class FlightMachine:
 
     def emergency(self, now: float, reason: str = "an emergency stop was requested") -> str:
         if self.state is not State.STOPPED:
-            self._stop_confirmed, self._stop_until = False, now + STOP_SECONDS
-            self._enter(now, State.STOPPED, reason)
+            self._stop_confirmed = False
+            self._stop(now, State.STOPPED, reason)
         if not self.inputs.fresh(now, RADIO):
             return "the drone is not answering; the stop is repeated until it does"
         return ""
 
     def tick(self, now: float) -> Order:
+        telemetry = self.inputs.telemetry
+        if telemetry.estimate.time > self._stop_until and not telemetry.firmware & Firmware.ARMED:
+            self._disarming = False
         if self.airborne:
-            self._respond_to_faults(now)
+            response, reason = self._faults.worst(now)
+            self._respond(now, response, reason)
         if self.airborne:
-            order = self._fly(now)
+            order = self._fly(now, faultless=response is Response.NONE)
         elif self.state is State.STOPPED:
             order = self._stay_stopped(now)
         else:
             order = self._wait(now)
-        return replace(order, keepalive=self._has_flown and self.inputs.settings["estop_watchdog"])
+        keepalive = self._has_flown and self.inputs.settings["estop_watchdog"]
+        return replace(order, disarm=self._disarming, keepalive=keepalive)
 
     def _enter(self, now: float, state: State, reason: str) -> None:
         self.state, self.reason, self._entered = state, reason, now
 
-    def _touch_down(self, now: float, reason: str) -> None:
+    def _stop(self, now: float, state: State, reason: str) -> None:
+        # A drone that has to be armed idles its propellers until it is disarmed, and just after a landing it
+        # heeds no emergency stop. One that arms itself would only do so again.
+        self._disarming = not self.inputs.telemetry.firmware & Firmware.AUTO_ARM
         self._stop_until = now + STOP_SECONDS
-        self._enter(now, State.GROUNDED, reason)
+        self._enter(now, state, reason)
 
     def _wait(self, now: float) -> Order:
         connected = not self.inputs.telemetry.problem and self.inputs.age(now, RADIO) < 1.0
         self.state = State.GROUNDED if connected else State.DISCONNECTED
         reset = self._preflight.watch(now)
-        return Order("stop" if now < self._stop_until else "idle", reset_estimator=reset)
+        return Order("stop" if now < self._stop_until or self._disarming else "idle", reset_estimator=reset)
 
     def _stay_stopped(self, now: float) -> Order:
         # The firmware never acknowledges a stop, and only a restart clears it.
@@ -118,10 +126,10 @@ class FlightMachine:
                 self._stop_confirmed = True
             elif self._stop_confirmed:
                 self._enter(now, State.DISCONNECTED, "")
-        return Order("idle" if self._stop_confirmed and now >= self._stop_until else "emergency")
+        done = self._stop_confirmed and now >= self._stop_until and not self._disarming
+        return Order("idle" if done else "emergency")
 
-    def _respond_to_faults(self, now: float) -> None:
-        response, reason = self._faults.worst(now)
+    def _respond(self, now: float, response: Response, reason: str) -> None:
         if response is Response.CUT:
             self.emergency(now, reason)
         elif response is Response.LAND or (response is Response.HOLD and not self._motors_started):
@@ -137,21 +145,23 @@ class FlightMachine:
         elif self.state is State.HOLDING and now - self._troubled > RESUME_AFTER:
             self._enter(now, State.FLYING, "")
 
-    def _fly(self, now: float) -> Order:
+    def _fly(self, now: float, faultless: bool) -> Order:
         if not self._motors_started:
             if not self.inputs.telemetry.firmware & Firmware.CAN_FLY:
                 if now - self._entered > ARM_SECONDS:
-                    self._touch_down(now, "the drone did not arm")
+                    self._stop(now, State.GROUNDED, "the drone did not arm")
+                    return Order("stop")
                 return Order("arm")
             self._motors_started, self._entered = True, now
-        (x, y, z), yaw_rate = self._steer(now)
+            self._steering = Steering(now, self.inputs, self._floor)
+        settle = self.state is State.LANDING and self._descent.final
+        (x, y, z), yaw_rate = self._steering.step(now, settle)
         if self.state is State.TAKING_OFF:
             z = self._climb(now)
         if self.state is State.LANDING:
-            may_wait = self._faults.worst(now)[0] is Response.NONE
-            sink = self._descent.step(now, may_wait)
+            sink = self._descent.step(now, abs(self._steering.motion.velocity), may_wait=faultless)
             if sink is None:
-                self._touch_down(now, self.reason)
+                self._stop(now, State.GROUNDED, self.reason)
                 return Order("stop")
             z = sink
         return Order("fly", (x, y, z), yaw_rate)
@@ -165,18 +175,3 @@ class FlightMachine:
             self.land(now, "the drone did not climb")
         # The firmware keeps up the last vertical command when the radio fails, so never climb in doubt.
         return 0.0 if now - self._troubled < RESUME_AFTER else float(speed)
-
-    def _steer(self, now: float) -> tuple[tuple[float, float, float], float]:
-        """Avoid with the planner; without it, back away from people; without position or radio, brake."""
-        inputs, settings = self.inputs, self.inputs.settings
-        if not (inputs.fresh(now, POSE) and inputs.fresh(now, RADIO)):
-            return (0.0, 0.0, 0.0), 0.0
-        position = inputs.pose.position
-        if inputs.fresh(now, PLANNER):
-            wanted, yaw_rate = inputs.velocity, limits.clamp(inputs.yaw_rate, limits.MAX_YAW_RATE)
-        else:
-            people = [person.position for person in inputs.people if now - person.seen < 1.0]
-            wanted, yaw_rate = limits.retreat(position, people, settings["drone.max_speed"]), 0.0
-        x, y, z = limits.fenced(wanted, position, settings)
-        fade = min(max((position[2] - self._floor) / LOW_HEIGHT, 0.0), 1.0)
-        return (fade * x, fade * y, z), fade * yaw_rate

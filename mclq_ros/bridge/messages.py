@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 
-from mclq_ros.bridge.signals import Pose, Vector
+from mclq_ros.bridge.signals import Pose, Telemetry, Vector
+
+_CHARGER = {1: BatteryState.POWER_SUPPLY_STATUS_CHARGING, 2: BatteryState.POWER_SUPPLY_STATUS_FULL}
 
 
 def vector_of(message: Any) -> Vector:
@@ -31,3 +36,25 @@ def pose_message(pose: Pose) -> PoseStamped:
     position.x, position.y, position.z = pose.position
     orientation.z, orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
     return message
+
+
+def odometry_message(pose: Pose, velocity: Vector, child_frame: str) -> Odometry:
+    """ROS wants the twist in the child frame, which here is level and turned by the yaw."""
+    message = Odometry(child_frame_id=child_frame)
+    message.pose.pose = pose_message(pose).pose
+    ahead = complex(*velocity[:2]) * cmath.rect(1.0, -pose.yaw)
+    linear = message.twist.twist.linear
+    linear.x, linear.y, linear.z = ahead.real, ahead.imag, float(velocity[2])
+    return message
+
+
+def battery_message(telemetry: Telemetry) -> BatteryState:
+    """The drone measures only the voltage. The rest is NaN, as the message's definition asks."""
+    unmeasured = ("temperature", "current", "charge", "capacity", "design_capacity", "percentage")
+    return BatteryState(
+        voltage=float(telemetry.voltage),
+        power_supply_status=_CHARGER.get(telemetry.power_state, BatteryState.POWER_SUPPLY_STATUS_DISCHARGING),
+        power_supply_technology=BatteryState.POWER_SUPPLY_TECHNOLOGY_LIPO,
+        present=True,
+        **dict.fromkeys(unmeasured, math.nan),
+    )

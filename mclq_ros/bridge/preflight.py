@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
-from mclq_ros.bridge.limits import outside_fence
+from mclq_ros.bridge.inputs import POSE, RADIO, Inputs, rivalry
+from mclq_ros.bridge.limits import trespass
 from mclq_ros.bridge.signals import Firmware, Pose
 
 SETTLE_SECONDS = 0.5
@@ -16,6 +16,7 @@ _FIRMWARE_STATES = {
     Firmware.LOCKED: "the drone has locked itself: switch it off and on",
     Firmware.CRASHED: "the drone has crashed: check it, then switch it off and on",
     Firmware.TUMBLED: "the drone is not upright",
+    Firmware.DECK_FAULT: "a deck reports a fault: check it or take it off, then switch the drone off and on",
 }
 
 
@@ -51,21 +52,21 @@ class Preflight:
         if telemetry.problem:
             stale[RADIO] = f"no link to the drone: {telemetry.problem}"
         found = list(stale.values())
-        found += [f"more than one node publishes {topic}: stop the other" for topic in inputs.rivals]
+        found += [*map(rivalry, inputs.rivals), *inputs.tracker_problems(now)]
         found.append(inputs.rejection(now))
         if RADIO not in stale:
             found += [text for bit, text in _FIRMWARE_STATES.items() if telemetry.firmware & bit]
             found.append(self._battery())
         if POSE not in stale:
-            if outside_fence(inputs.pose.position, settings) > 0.0:
-                found.append("the drone is outside the fence")
+            if where := trespass(inputs.pose.position, settings):
+                found.append(f"the drone is {where}")
             distance, person = inputs.nearest(now)
             if person and distance < settings["takeoff.clearance"]:
                 found.append(f"{person.name} is within {settings['takeoff.clearance']:g} m of the drone")
         if RADIO not in stale and POSE not in stale:
             settled = self._at_rest(now) and now - self._doubted >= SETTLE_SECONDS
             found.append(self._doubt(now) or ("" if settled else "the drone's estimate is still settling"))
-        return [text for text in found if text]
+        return [text for text in dict.fromkeys(found) if text]
 
     def _at_rest(self, now: float) -> bool:
         return now - self._rest.time >= SETTLE_SECONDS
@@ -73,9 +74,11 @@ class Preflight:
     def _battery(self) -> str:
         state, voltage = self._inputs.telemetry.power_state, self._inputs.voltage
         needed = self._inputs.settings["battery.takeoff"]
+        if math.isnan(voltage):
+            return "the battery has not been read yet"
         if state in (1, 2):
             return "the drone is on its charger"
-        if state != 0 or not voltage >= needed:
+        if state != 0 or voltage < needed:
             return f"the battery is low (a take-off needs {needed:g} V)"
         return ""
 

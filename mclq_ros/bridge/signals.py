@@ -13,15 +13,18 @@ Vector = tuple[float, float, float]
 class Firmware(enum.IntFlag):
     """The bits of `supervisor.info` that the bridge acts on."""
 
+    ARMED = 1 << 1
+    AUTO_ARM = 1 << 2
     CAN_FLY = 1 << 3
     TUMBLED = 1 << 5
     LOCKED = 1 << 6
     CRASHED = 1 << 7
+    DECK_FAULT = 1 << 11
 
 
 @dataclass(frozen=True)
 class Pose:
-    time: float  # of receipt
+    time: float  # on the bridge's clock: when the drone logged it, or when the tracker's message came
     position: Vector
     yaw: float  # rad
 
@@ -35,7 +38,10 @@ class Telemetry:
     """The latest from the drone."""
 
     estimate: Pose = Pose(-math.inf, (0.0, 0.0, 0.0), 0.0)
+    velocity: Vector = (0.0, 0.0, 0.0)  # the drone's own estimate
+    received: float = -math.inf  # when `estimate` arrived, which may be long after its time
     firmware: int = 0
+    deck_problem: str = ""  # why its Lighthouse deck, if it has one, gives no position
     variance: float = math.inf  # m², of the least certain axis of the position
     voltage: float = math.nan
     power_state: int = 0  # 0 on battery, 1 charging, 2 charged, 3 low, 4 shutting down
@@ -50,5 +56,6 @@ class Order:
     motors: Literal["idle", "arm", "fly", "stop", "emergency"] = "idle"
     velocity: Vector = (0.0, 0.0, 0.0)  # m/s
     yaw_rate: float = 0.0  # rad/s, counter-clockwise
+    disarm: bool = False  # with a stop or an emergency
     keepalive: bool = False  # feed the firmware's emergency-stop watchdog
     reset_estimator: Pose | None = None  # where to restart it

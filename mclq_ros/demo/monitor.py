@@ -19,6 +19,8 @@ from mclq_ros.nodes.base import LATEST, RELIABLE
 from mclq_ros.sim.drills import OVERLOAD_SECONDS, SIGNALLED
 
 _BUSY_LOOP = f"import time\nend = time.monotonic() + {OVERLOAD_SECONDS}\nwhile time.monotonic() < end: pass"
+# The speed along x that a second node commands, and for how many seconds.
+_COMMANDED = {"nan-command": (math.nan, 0.5), "second-commander": (1.5, math.inf)}
 
 
 class Monitor(Node):
@@ -32,7 +34,6 @@ class Monitor(Node):
         self.events: list[tuple[float, str, str]] = []  # each change of the bridge's state or reason
         self.began = self.fault_time = math.inf
         self._commands: Any = None
-        self._nan_until = -math.inf
         self._fault = self.create_publisher(String, "sim/fault", RELIABLE)
         self._land: Any = self.create_client(Trigger, "land")
         self.create_subscription(FlightStatus, "flight_status", self._on_status, RELIABLE)
@@ -43,10 +44,9 @@ class Monitor(Node):
         self._land.call_async(Trigger.Request())
 
     def prepare(self, drill: str) -> None:
-        """Call once the drone is flying: the bridge would not take off with a second source of commands."""
-        if drill == "nan-command":
-            self._commands = self.create_publisher(TwistStamped, "cmd_vel", RELIABLE)
-            self.create_timer(0.02, self._send_nan)
+        """Call before `play`, once the drone is flying."""
+        if drill in _COMMANDED:
+            self.create_timer(0.02, lambda: self._command(*_COMMANDED[drill]))
 
     def play(self, drill: str, runner: Runner) -> None:
         self.fault_time = time.time()
@@ -54,17 +54,17 @@ class Monitor(Node):
         if drill in SIGNALLED:
             node, number = SIGNALLED[drill]
             runner.processes[node].send_signal(number)
-        elif drill == "nan-command":
-            self._nan_until = self.fault_time + 0.5
+        elif drill in _COMMANDED:  # no sooner: the bridge may act on the mere presence of a second publisher
+            self._commands = self.create_publisher(TwistStamped, "cmd_vel", RELIABLE)
         elif drill == "cpu-overload":
             cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
             for index in range(2 * cores):
                 runner.start(f"load{index}", ["-S", "-c", _BUSY_LOOP])
 
-    def _send_nan(self) -> None:
-        if time.time() < self._nan_until:
+    def _command(self, speed: float, seconds: float) -> None:
+        if self._commands and time.time() < self.fault_time + seconds:
             message = TwistStamped()
-            message.twist.linear.x = math.nan
+            message.twist.linear.x = speed
             self._commands.publish(message)
 
     def _on_status(self, message: FlightStatus) -> None:

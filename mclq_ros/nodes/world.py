@@ -13,13 +13,14 @@ from geometry_msgs.msg import Point, TwistStamped
 from std_msgs.msg import String
 
 from mclq_core.parameters import Values
-from mclq_ros.msg import People, Person
-from mclq_ros.nodes.base import ERROR, OK, RELIABLE, SchemaNode, run_node
+from mclq_ros.msg import FlightStatus, People, Person
+from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, SchemaNode, run_node
 from mclq_ros.parameters.tracker import DRONE
 from mclq_ros.parameters.world import WORLD
+from mclq_ros.sim import drills
+from mclq_ros.sim.airframe import BUILDS
 from mclq_ros.sim.crazyflie import STEP, Crazyflie
 from mclq_ros.sim.crtp import Crtp
-from mclq_ros.sim.drills import DROPOUT_SECONDS, PACKET_LOSS
 from mclq_ros.sim.radio import Radio
 from mclq_ros.sim.scene import Scene, person_name
 
@@ -34,6 +35,7 @@ class World(SchemaNode):
             time.monotonic(),
             self._scene.start(),
             deck=self.settings["pose_source"] == "onboard",
+            build=BUILDS[self.settings["airframe"]],
             battery_minutes=self.settings["battery.minutes"],
         )
         self._was_down = True
@@ -42,6 +44,10 @@ class World(SchemaNode):
         self._score = self.create_publisher(String, "sim/score", RELIABLE)
         self._setpoint = self.create_publisher(TwistStamped, "sim/setpoint", RELIABLE)
         self.create_subscription(String, "sim/fault", self._on_fault, RELIABLE)
+        self.create_subscription(Person, "sim/drag", self._on_drag, RELIABLE)
+        self.create_subscription(
+            FlightStatus, "flight_status", lambda status: self._scene.hear_state(status.state), LATEST
+        )
         self.create_timer(STEP, self._publish_truth, clock=self.steady_clock)
         self.create_timer(0.1, self._publish_score, clock=self.steady_clock)
         crtp = Crtp(self._drone)
@@ -69,16 +75,10 @@ class World(SchemaNode):
 
     def _on_fault(self, message: String) -> None:
         with self._radio.lock:
-            if message.data == "radio-lossy":
-                self._radio.loss = PACKET_LOSS
-            elif message.data == "radio-dropout":
-                self._radio.cut(DROPOUT_SECONDS)
-            elif message.data == "radio-lost":
-                self._radio.cut(math.inf)
-            elif message.data == "battery-low":
-                self._drone.battery.charge = -0.2  # about 3.0 V under load
-            elif message.data in ("drone-pose-lost", "drone-pose-jump"):
-                self._drone.deck = False  # where a tracker is used instead, the simulated SteamVR plays these
+            drills.play(message.data, self._drone, self._radio.air)
+
+    def _on_drag(self, person: Person) -> None:
+        self._scene.drag(person.name, (person.position.x, person.position.y))
 
     def _publish_truth(self) -> None:
         with self._radio.lock:

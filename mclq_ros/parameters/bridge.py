@@ -47,12 +47,13 @@ BRIDGE = Schema(
               live=False),
     FRAME,
     PILOT["task.height"],
-    PILOT["drone.max_speed"],
+    *(PILOT[f"drone.{name}"] for name in ("max_speed", "max_accel", "lag", "tilt_lag")),
+    PILOT["latency"],
     PILOT["fence.min"],
     PILOT["fence.max"],
     *(PILOT[name] for name in OBSTACLE_PARAMETERS),
-    Parameter("fence.lookahead", 0.5, "Speed towards the fence is limited so that reaching it would take "
-              "this long; 2.5 also covers the coast after a lost radio", "s", 0.5, 5.0),
+    Parameter("fence.lookahead", 0.5, "A command is slowed so that reaching the fence or an obstacle would "
+              "take this long; 3 also covers the coast after a lost radio", "s", 0.5, 5.0),
     Parameter("fence.cutoff", 1.0, "Distance outside the fence at which control counts as lost and the "
               "motors are cut", "m", 0.2, 10.0),
     Parameter("takeoff.auto", False, "Take off once, unasked, when every check passes; simulator only",

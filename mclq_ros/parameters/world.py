@@ -16,6 +16,8 @@ WORLD = Schema(
     *(PILOT[name] for name in ("task.center", "task.radius", "task.height", "fence.min", "fence.max")),
     *(PILOT[name] for name in OBSTACLE_PARAMETERS),
     Parameter("port", 19850, "Loopback UDP port of the simulated Crazyflie", "", 1024, 65535, live=False),
+    Parameter("airframe", "brushed", "The simulated Crazyflie: a 2.1+, or a Brushless, which has to be armed",
+              choices=("brushed", "brushless"), live=False),
     Parameter("battery.minutes", 7.0, "Flying time of the simulated battery", "min", 0.1, 1e6, live=False),
     Parameter("walkers.pattern", "random", "Order in which simulated people visit the outer stations; with "
               "chase, they walk at the drone", choices=(*PATTERNS, "chase"), live=False),

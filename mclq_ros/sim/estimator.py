@@ -2,43 +2,66 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from mclq_ros.sim.airframe import turned
+from mclq_ros.sim.airframe import GRAVITY, rotation
 
-ACCELEROMETER_BIAS = np.array([0.08, -0.06, 0.02])  # m/s²; what makes it drift between positions
-PROCESS_NOISE = 0.02  # m²/s³
-POSITION_VARIANCE = 0.01**2
+# The firmware's own figures, for position, velocity and attitude.
+PROCESS_NOISE = np.diag([0.0, 0.0, 0.0, 2.5e-4, 2.5e-4, 1e-3, 1e-5, 1e-5, 1e-5])  # variance a second
+INITIAL_COVARIANCE = np.diag([100.0, 100.0, 1.0, *[0.01] * 6]) ** 2
+POSITION_NOISE = 0.01**2 * np.eye(3)
 MAX_POSITION, MAX_VELOCITY = 100.0, 10.0  # beyond these it resets itself, in flight too
+GYRO_BIAS = np.radians([0.06, 0.08, 0.0])  # rad/s; a guess at what is left after calibration
 
 
 class Estimator:
-    """Position and velocity, with one covariance for all three axes. Yaw is never corrected."""
+    """An extended Kalman filter on position, velocity, roll, pitch and yaw.
+
+    In flight it takes thrust to be the only force. So it explains drag by a false speed, tilt and heading.
+    """
 
     def __init__(self) -> None:
         self.reset(np.zeros(3), 0.0)
 
     def reset(self, position: np.ndarray, yaw: float) -> None:
         self._initial = position, yaw
-        self.position, self.velocity, self.yaw = position, np.zeros(3), yaw
-        self.variance, self._cross, self.velocity_variance = 100.0**2, 0.0, 0.01**2
+        self.position, self.velocity, self.attitude = position, np.zeros(3), np.array([0.0, 0.0, yaw])
+        self.covariance = INITIAL_COVARIANCE
 
-    def predict(self, dt: float, body_acceleration: np.ndarray, turn: float, resting: bool) -> None:
-        self.yaw = self._initial[1] if resting else self.yaw + turn
-        self.velocity = self.velocity + dt * (turned(body_acceleration, self.yaw) + ACCELEROMETER_BIAS)
-        self.position = self.position + dt * self.velocity
-        self.variance += dt * (2 * self._cross + dt * self.velocity_variance)
-        self._cross += dt * self.velocity_variance
-        self.velocity_variance += dt * PROCESS_NOISE
-        if np.abs(self.position).max() > MAX_POSITION or np.abs(self.velocity).max() > MAX_VELOCITY:
+    def predict(self, dt: float, felt: np.ndarray, rates: np.ndarray, flying: bool) -> None:
+        """Moves on by `dt`, with the readings of the accelerometer and the gyroscope."""
+        if flying:
+            self.attitude = self.attitude + dt * (rates + GYRO_BIAS)
+        else:  # on the ground it is pulled back to the heading that it was given
+            self.attitude = np.array([0.0, 0.0, self._initial[1]])
+        axes, yaw = rotation(self.attitude), self.attitude[2]
+        force = felt[2] * axes[:, 2] if flying else axes @ felt
+        change = dt * (force + GRAVITY)
+        self.position = self.position + dt * (self.velocity + change / 2)
+        self.velocity = self.velocity + change
+
+        x, y, z = (dt * force).tolist()
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        transition = np.eye(9)
+        transition[0, 3] = transition[1, 4] = transition[2, 5] = dt
+        # Each angle turns the force about its own axis.
+        transition[3:6, 6:] = (
+            (sin * z, cos * z, -y),
+            (-cos * z, sin * z, x),
+            (cos * y - sin * x, -sin * y - cos * x, 0.0),
+        )
+        self.covariance = transition @ self.covariance @ transition.T + dt * PROCESS_NOISE
+        if math.hypot(*self.position) > MAX_POSITION or math.hypot(*self.velocity) > MAX_VELOCITY:
             self.reset(*self._initial)
 
     def correct(self, position: np.ndarray) -> None:
-        total = self.variance + POSITION_VARIANCE
-        position_gain, velocity_gain = self.variance / total, self._cross / total
-        error = position - self.position
-        self.position = self.position + position_gain * error
-        self.velocity = self.velocity + velocity_gain * error
-        self.velocity_variance -= velocity_gain * self._cross
-        self.variance *= 1 - position_gain
-        self._cross *= 1 - position_gain
+        covariance = self.covariance
+        gain = covariance[:, :3] @ np.linalg.inv(covariance[:3, :3] + POSITION_NOISE)
+        change = gain @ (position - self.position)
+        self.position = self.position + change[:3]
+        self.velocity = self.velocity + change[3:6]
+        self.attitude = self.attitude + change[6:]
+        covariance = covariance - gain @ covariance[:3]
+        self.covariance = (covariance + covariance.T) / 2

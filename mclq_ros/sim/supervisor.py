@@ -26,7 +26,7 @@ class Supervisor:
     def __init__(self, now: float, auto_arm: bool) -> None:
         self.mode = Mode.DISARMED
         self.armed = False
-        self.emergency = False
+        self.emergency = self.deck_fault = False
         self.keepalive_time = math.inf  # the first keep-alive enables that watchdog for good
         self.motors_time = -math.inf
         self._auto_arm = auto_arm
@@ -50,10 +50,11 @@ class Supervisor:
             self.mode is Mode.LOCKED,
             self.mode is Mode.CRASHED,
         )
-        return sum(bit << index for index, bit in enumerate(bits))
+        return sum(bit << index for index, bit in enumerate(bits)) | self.deck_fault << 11
 
     def request_arming(self, arm: bool) -> None:
-        self.armed = arm and self.mode not in (Mode.LOCKED, Mode.CRASHED) and not self._tumbled
+        unfit = self.mode in (Mode.LOCKED, Mode.CRASHED) or self._tumbled or self.deck_fault
+        self.armed = arm and not unfit
 
     def request_recovery(self) -> None:
         if self.mode is Mode.CRASHED and not self._tumbled:
@@ -82,12 +83,12 @@ class Supervisor:
             return Mode.READY if self.armed else mode
         if mode in (Mode.READY, Mode.LANDED):
             patience = IDLE_DISARM if mode is Mode.READY else LANDED_DISARM
-            if not self.armed or self._tumbled or elapsed > patience:
+            if not self.armed or self._tumbled or self.deck_fault or elapsed > patience:
                 return Mode.DISARMED
             return Mode.FLYING if self._flying else mode
         if self._tumbled:
             return Mode.CRASHED
-        if setpoint_age > LOCK_AFTER:
+        if setpoint_age > LOCK_AFTER or self.deck_fault:
             return Mode.LOCKED
         if setpoint_age > LEVEL_OUT_AFTER:
             return Mode.LEVEL_OUT  # which heeds no disarm, and never leads straight to LANDED

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from mclq_ros.sim.crazyflie import Crazyflie
 
 _LOG_FORMATS = {1: "B", 2: "H", 3: "I", 4: "b", 5: "h", 6: "i", 7: "f", 8: "e"}
-_LOG_TYPES = {"pm.state": 4, "supervisor.info": 2}  # the rest are floats
+_LOG_TYPES = {"lighthouse.status": 1, "pm.state": 4, "supervisor.info": 2}  # the rest are floats
 _PARAMETER_CODES = {"B": 8, "f": 6}
 _MAX_BLOCKS, _MAX_BLOCK_BYTES = 16, 26
 _DELETE, _START, _STOP, _RESET, _CREATE, _APPEND = 2, 3, 4, 5, 6, 7

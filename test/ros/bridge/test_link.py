@@ -9,9 +9,12 @@ import pytest
 
 from mclq_ros.bridge.link import Link
 from mclq_ros.bridge.signals import Firmware, Order, Pose
+from mclq_ros.sim.airframe import BUILDS
 from mclq_ros.sim.crazyflie import Crazyflie
 from mclq_ros.sim.crtp import Crtp, address
 from mclq_ros.sim.radio import Radio
+
+pytestmark = pytest.mark.flight
 
 
 @pytest.fixture
@@ -70,7 +73,7 @@ def test_the_estimator_restarts_from_the_given_pose(connect, eventually):
 @pytest.mark.filterwarnings("ignore:Using legacy")
 @pytest.mark.parametrize("version", [7, 10, 12])
 def test_arming_setpoints_and_the_emergency_stop_work_on_old_and_new_firmware(connect, eventually, version):
-    crtp = Tapped(version=version, auto_arm=False)
+    crtp = Tapped(version=version, build=BUILDS["brushless"])
     link, _ = connect(crtp)
     eventually(lambda: is_up(link))
     link.send(Order("arm"))
@@ -78,6 +81,8 @@ def test_arming_setpoints_and_the_emergency_stop_work_on_old_and_new_firmware(co
     link.send(Order("fly", (0.5, -0.25, 0.0), math.pi / 4))
     eventually(lambda: crtp.drone.setpoint is not None)
     assert list(crtp.drone.setpoint) == [0.5, -0.25, 0.0, 45.0]
+    link.send(Order("stop", disarm=True))
+    eventually(lambda: not link.telemetry.firmware & Firmware.ARMED)
     link.send(Order("emergency"))
     eventually(lambda: link.telemetry.firmware & Firmware.LOCKED)
 
@@ -99,7 +104,7 @@ def test_telemetry_returns_after_a_dropout_has_deleted_the_log_blocks(connect, e
     crtp = Tapped()
     link, radio = connect(crtp)
     eventually(lambda: is_up(link))
-    radio.cut(1.3)
+    radio.air.cut(time.monotonic(), 1.3)
     eventually(lambda: not crtp.log.blocks)
     deleted = time.monotonic()
     eventually(lambda: is_up(link, since=deleted))
@@ -138,3 +143,29 @@ def test_no_pings_follow_the_set_up_and_closing_sends_no_zero_thrust(connect, ev
     link.close()
     time.sleep(0.3)
     assert not [packet for packet in crtp.packets if address(packet) in ((15, 0), (3, 0))]
+
+
+def test_firmware_before_2023_11_is_refused_by_name(connect, eventually):
+    link, _ = connect(Tapped(version=6))
+    eventually(lambda: "older than 2023.11" in link.telemetry.problem)
+
+
+def test_telemetry_that_has_queued_is_as_old_as_its_stamp(connect, eventually):
+    link, radio = connect(Tapped())
+    eventually(lambda: is_up(link))
+    radio.air.rate = 20.0
+    eventually(lambda: link.telemetry.received - link.telemetry.estimate.time > 1.2)
+    radio.air.rate = math.inf
+    recovered = time.monotonic()
+    eventually(lambda: is_up(link, since=recovered))
+
+
+@pytest.mark.parametrize("deck", [True, False])
+def test_the_lighthouse_status_counts_only_with_a_deck(connect, eventually, deck):
+    crtp = Tapped(deck=deck)
+    link, _ = connect(crtp)
+    eventually(lambda: is_up(link) and not link.telemetry.deck_problem)
+    crtp.drone.blinded = True
+    blind = time.monotonic() + 0.5
+    eventually(lambda: is_up(link, since=blind))
+    assert bool(link.telemetry.deck_problem) == deck

@@ -12,10 +12,10 @@ SOURCES = pytest.mark.parametrize("source", ["tracker", "onboard"])
 
 
 @SOURCES
-@pytest.mark.parametrize("auto_arm", [True, False])
-@pytest.mark.parametrize("pause", [0.0, 2.2, 4.2, 40.0])
-def test_two_flights_in_a_row_work_whenever_the_second_is_asked_for(make_rig, source, auto_arm, pause):
-    rig = make_rig({"pose_source": source}, auto_arm=auto_arm)
+@pytest.mark.parametrize("build", ["brushed", "brushless"])
+@pytest.mark.parametrize("pause", [0.0, 2.2, 4.2, 36.0])
+def test_two_flights_in_a_row_work_whenever_the_second_is_asked_for(make_rig, source, build, pause):
+    rig = make_rig({"pose_source": source}, build=build)
     for _ in range(2):
         rig.take_off()
         assert rig.position[2] == pytest.approx(1.0, abs=0.15)
@@ -44,10 +44,10 @@ def test_a_drone_that_faces_any_way_flies_the_commanded_way(make_rig):
 def test_the_estimator_restarts_when_the_drone_is_turned_on_the_ground(make_rig):
     rig = make_rig()
     rig.run(3)
-    rig.drone.body.yaw = 1.0
+    rig.drone.body.attitude[2] = 1.0
     rig.run(0.1)
     assert "heading" in rig.machine.takeoff(rig.now)
-    assert rig.take_off().drone.estimator.yaw == pytest.approx(1.0)
+    assert rig.take_off().drone.estimator.attitude[2] == pytest.approx(1.0)
 
 
 @pytest.mark.parametrize(
@@ -101,13 +101,6 @@ def test_a_lost_input_is_acted_on_within_0_3_s_and_ends_in_a_landing(make_rig, l
     assert rig.run(2, until=lambda: rig.state is State.LANDING) <= 0.9
     assert rig.come_down()
     assert np.abs(rig.path)[:, :2].max() < 3.0
-
-
-def test_a_blinded_deck_ends_in_a_landing(make_rig):
-    rig = make_rig({"pose_source": "onboard"}).take_off()
-    rig.drone.deck = False
-    assert rig.run(2, until=lambda: rig.state is State.HOLDING) < 1.0
-    assert rig.come_down()
 
 
 @pytest.mark.parametrize("lost", ["planner", "people", "ann", "tracker", "downlink"])
@@ -257,7 +250,7 @@ def test_without_radio_the_firmware_stops_the_motors(make_rig, watchdog, seconds
 
 def test_a_long_lookahead_keeps_even_a_drone_without_radio_inside_the_fence(make_rig):
     for lost_at in np.arange(-2.0, 2.8, 0.4):
-        rig = make_rig({"fence.lookahead": 2.5}, start=(-2.5, 1.0)).take_off()
+        rig = make_rig({"fence.lookahead": 3.0}, start=(-2.5, 1.0)).take_off()
         rig.command = (1.5, 0.0, 0.0)
         rig.run(20, until=lambda rig=rig, x=lost_at: rig.position[0] > x)
         rig.silent = {"uplink", "downlink"}
@@ -276,8 +269,7 @@ def test_an_emergency_stop_is_repeated_until_it_arrives_and_holds_until_a_restar
     assert rig.drone.supervisor.mode is Mode.LOCKED
     rig.run(5)
     assert "off and on" in rig.machine.takeoff(rig.now)
-    rig.drone.reboot()
-    rig.drone.parameters.update({"stabilizer.controller": 1, "stabilizer.estimator": 2})
+    rig.restart_drone()
     rig.take_off()
 
 

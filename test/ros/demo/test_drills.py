@@ -14,45 +14,47 @@ ENDINGS = {
     "planner-frozen": (HOLD_THEN_LAND, "planner"),
     "tracker-killed": (HOLD_THEN_LAND, "tracker"),
     "person-lost": (HOLD_THEN_LAND, "lost track of p0"),
+    "person-frozen": (HOLD_THEN_LAND, "lost track of p0"),
     "person-jump": (["holding", "flying"], "lost track of p0"),
     "drone-pose-lost": (HOLD_THEN_LAND, "position is lost"),
     "drone-pose-jump": (HOLD_THEN_LAND, "position is lost"),
     "steamvr-quit": (HOLD_THEN_LAND, "position is lost|lost track of p0"),
+    "deck-blinded": (HOLD_THEN_LAND, "Lighthouse deck"),
+    "radio-delayed": (HOLD_THEN_LAND, "comes late"),
     "radio-dropout": (["holding", "landing"], "no telemetry"),
     "radio-lost": (["holding", "landing"], "no telemetry"),
     "nan-command": (["landing", "grounded"], "not finite"),
+    "second-commander": (["landing", "grounded"], "more than one node publishes cmd_vel"),
     "bridge-terminated": (["landing", "grounded"], "asked to exit"),
     "battery-low": (["landing", "grounded"], "battery"),
     "radio-lossy": (None, None),
     "cpu-overload": (None, None),
 }
+# Seconds to act where the fault takes time to show: the voltage is filtered, a queue grows, a status is slow.
+SLOWER = {"battery-low": 1.5, "radio-delayed": 0.6, "deck-blinded": 0.6, "person-frozen": 0.6}
 
 
 def test_the_safety_page_and_these_tests_cover_every_drill():
     page = (Path(__file__).parents[3] / "docs" / "safety.md").read_text()
-    assert len(DRILLS) == 15 and set(ENDINGS) == set(DRILLS)
+    assert len(DRILLS) == 19 and set(ENDINGS) == set(DRILLS)
     assert [drill for drill in DRILLS if f"`{drill}`" not in page] == []
 
 
+@pytest.mark.flight
 @pytest.mark.parametrize("drill", DRILLS)
 def test_a_drill_ends_as_documented(cli, drill):
     result = cli.demo("--fault", drill, "--duration", "6", "--no-record")
     states, words = ENDINGS[drill]
     assert result["fault"] == drill
-    assert result["outside_fence_m"] == 0
+    assert result["outside_fence_m"] == result["in_obstacle_m"] == 0
     assert (result["fell"], result["landed"]) == (drill == "radio-lost", drill != "radio-lost")
     if states is None:  # it may pause, but it finishes its task
         assert result["events"][-1]["reason"] == "landing was requested"
         assert result["intrusions"] == 0
         return
+    if drill == "second-commander" and result["events"][2]["state"] == "holding":
+        states = HOLD_THEN_LAND  # before Kilted, which cannot tell the two apart and so heeds neither
     after = [event["state"] for event in result["events"] if event["t"] >= 3.0]
     assert after[: len(states)] == states, result["events"]
     assert re.search(words, result["reason"])
-    assert result["reaction_s"] <= (1.5 if drill == "battery-low" else 0.3)  # the voltage is filtered
-
-
-def test_a_blinded_lighthouse_deck_ends_in_a_landing(cli):
-    arguments = ("--fault", "drone-pose-lost", "--set", "pose_source=onboard")
-    result = cli.demo(*arguments, "--duration", "4", "--no-record")
-    assert result["landed"] and result["outside_fence_m"] == 0
-    assert result["reason"] == "the drone's position is lost (onboard)"
+    assert result["reaction_s"] <= SLOWER.get(drill, 0.3)

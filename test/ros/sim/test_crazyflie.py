@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import pytest
 
+from mclq_ros.sim.airframe import BUILDS
 from mclq_ros.sim.crazyflie import Crazyflie
 from mclq_ros.sim.crtp import Crtp
 
@@ -45,9 +46,16 @@ class Bench:
         return int.from_bytes(reply[2:], "little")
 
 
-def test_velocity_follows_with_the_lag_and_the_acceleration_limit():
-    assert Bench().hover().run(0.23, velocity(0.5)).body.velocity[0] == pytest.approx(0.5 * 0.632, abs=0.02)
-    assert Bench().hover().run(0.5, velocity(9.0)).body.velocity[0] == pytest.approx(0.5 * 3.5, abs=0.02)
+def test_the_tilt_is_limited_on_each_axis_so_a_diagonal_is_quicker():
+    for command, tilts in [((9.0, 0.0), (0, 20)), ((9.0, -9.0), (20, 20))]:
+        attitude = Bench().hover().run(0.5, velocity(*command)).body.attitude
+        assert np.degrees(attitude[:2]) == pytest.approx(tilts, abs=1.5)
+
+
+def test_the_voltage_sags_with_the_thrust():
+    bench = Bench(battery_minutes=1e6).hover()
+    assert bench.drone.battery.voltage == pytest.approx(4.2 - 0.36, abs=0.02)
+    assert 0.45 < 4.2 - bench.run(0.2, velocity(z=3.0)).drone.battery.voltage < 0.7
 
 
 def test_silence_keeps_the_velocity_then_coasts_then_locks_for_good():
@@ -72,10 +80,33 @@ def test_a_disarm_is_no_safety_stop():
 
 
 def test_a_brushless_build_flies_only_once_armed():
-    bench = Bench(auto_arm=False).run(1, velocity(z=0.5))
+    bench = Bench(build=BUILDS["brushless"]).run(1, velocity(z=0.5))
     assert not bench.body.airborne
     assert bench.crtp.answer(b"\x9d\x01\x01")[1:] == b"\x81\x01\x01"
     assert bench.run(1, velocity(z=0.5)).body.airborne
+
+
+def test_a_landed_brushless_idles_through_an_emergency_stop_but_not_through_a_disarm():
+    bench = Bench(build=BUILDS["brushless"]).run(0.1, b"\x9d\x01\x01").hover().run(3, velocity(z=-0.5))
+    assert bench.run(0.01, STOP, NOTIFY).run(2.5).run(1, EMERGENCY).drone.motors_on
+    assert not bench.run(0.1, b"\x9d\x01\x00").drone.motors_on
+
+
+def test_a_blinded_deck_says_so_long_before_the_variance_does():
+    bench = Bench(deck=True).hover()
+    bench.drone.blinded = True
+    assert bench.run(0.19, velocity(), positions=False).drone.variables()["lighthouse.status"] == 2
+    assert bench.run(0.22, velocity(), positions=False).drone.variables()["lighthouse.status"] == 0
+    assert bench.run(0.6, velocity(), positions=False).drone.variables()["kalman.varX"] < 0.05**2
+    assert bench.run(1.0, velocity(), positions=False).drone.variables()["kalman.varX"] > 0.05**2
+
+
+def test_with_position_alone_the_true_heading_drifts_on_an_orbit_and_the_estimate_does_not():
+    bench = Bench().hover()
+    for angle in np.arange(0.0, 40.0, 0.05) / 1.5:
+        bench.run(0.05, velocity(math.cos(angle), math.sin(angle)))
+    assert 10 < abs(math.degrees(bench.body.attitude[2])) < 30
+    assert abs(bench.drone.variables()["stateEstimate.yaw"]) < 1
 
 
 @pytest.mark.parametrize(
@@ -123,11 +154,12 @@ def test_a_wrong_initial_yaw_turns_the_velocity():
 
 @pytest.mark.parametrize(("packet"), [velocity(yaw_rate=45.0), velocity(yaw_rate=-45.0, kind=1)])
 def test_yaw_rate_is_in_degrees_and_counter_clockwise(packet):
-    assert Bench().hover().run(1, packet).body.yaw == pytest.approx(math.pi / 4)
+    bench = Bench().hover().run(1, packet).run(1, velocity())
+    assert bench.body.attitude[2] == pytest.approx(math.pi / 4, abs=0.02)
 
 
 def test_without_positions_it_drifts_and_believes_any_that_come():
-    bench = Bench().hover().run(4, velocity(), positions=False)
+    bench = Bench().hover().run(6, velocity(), positions=False)
     assert np.hypot(*bench.body.position[:2]) > 0.5 and bench.info & FLYING
     bench.run(0.01, b"\x6c" + struct.pack("<3f", 5.0, 0.0, 1.0), positions=False)
     assert bench.drone.variables()["stateEstimate.x"] == pytest.approx(5.0, abs=0.1)

@@ -1,0 +1,77 @@
+"""The bridge's subscriptions: what may enter its inputs, and from whom."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from std_msgs.msg import String
+
+from mclq_ros.bridge.inputs import rivalry
+from mclq_ros.bridge.machine import FlightMachine
+from mclq_ros.bridge.messages import people_of, pose_of, vector_of
+from mclq_ros.bridge.senders import SoleSender
+from mclq_ros.bridge.signals import Pose
+from mclq_ros.msg import People
+
+DRONE_POSE = "tracker/drone_pose"
+
+
+class Listener:
+    """Calls `on_command` after each command that was heard, and `on_pose` with each pose fit to send up."""
+
+    def __init__(
+        self,
+        node: Node,
+        qos: QoSProfile,
+        machine: FlightMachine,
+        on_command: Callable[[], None],
+        on_pose: Callable[[Pose], None],
+    ) -> None:
+        self._node, self._machine, self._inputs = node, machine, machine.inputs
+        self._commanded, self._located = on_command, on_pose
+        self._topics = {"cmd_vel": (TwistStamped, self._on_command), "people": (People, self._on_people)}
+        if self._inputs.tracked:
+            self._topics[DRONE_POSE] = (PoseStamped, self._on_pose)
+        for topic, (kind, callback) in self._topics.items():
+            SoleSender(node, kind, topic, callback, qos, lambda: machine.airborne)
+        node.create_subscription(String, "tracker/problems", self._on_problems, qos)
+
+    def count_rivals(self) -> None:
+        """Notes which topics have more than one publisher. Two on `flight_status` are two bridges."""
+        topics = (*self._topics, "flight_status")
+        self._inputs.rivals = [topic for topic in topics if self._node.count_publishers(topic) > 1]
+
+    def _on_command(self, message: TwistStamped, ours: bool | None) -> None:
+        velocity, problem = vector_of(message.twist.linear), self._wrong_frame("cmd_vel", message)
+        self._inputs.hear_command(time.monotonic(), velocity, message.twist.angular.z, problem, ours)
+        self._commanded()
+
+    def _on_people(self, message: People, ours: bool | None) -> None:
+        if self._usable("people", message, ours):
+            self._inputs.hear_people(time.monotonic(), people_of(message))
+
+    def _on_pose(self, message: PoseStamped, ours: bool | None) -> None:
+        pose = pose_of(message, time.monotonic())
+        if self._usable(DRONE_POSE, message, ours) and self._inputs.hear_tracker(
+            pose, self._machine.airborne
+        ):
+            self._located(pose)
+
+    def _on_problems(self, message: String) -> None:
+        self._inputs.hear_tracker_problems(time.monotonic(), message.data)
+
+    def _usable(self, topic: str, message: Any, ours: bool | None) -> bool:
+        """A position whose sender is in doubt ends the flight, but is used: a blind landing is worse."""
+        problem = self._wrong_frame(topic, message)
+        if problem or not ours:
+            self._inputs.reject(time.monotonic(), problem if ours else rivalry(topic))
+        return not problem and ours is not False
+
+    def _wrong_frame(self, topic: str, message: Any) -> str:
+        frame, ours = message.header.frame_id, self._inputs.settings["frame"]
+        return "" if frame in ("", ours) else f"{topic} is in the frame '{frame}', not '{ours}'"

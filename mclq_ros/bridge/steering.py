@@ -1,0 +1,52 @@
+"""The velocity to send in flight: the best source that is left, within the bridge's limits."""
+
+from __future__ import annotations
+
+from mclq_core.flight.room import Room
+from mclq_ros.bridge import limits
+from mclq_ros.bridge.inputs import PLANNER, POSE, RADIO, Inputs
+from mclq_ros.bridge.motion import Motion
+from mclq_ros.bridge.retreat import retreat, way_back
+from mclq_ros.bridge.signals import Vector
+
+# Sideways speed fades out between these heights, so that the drone does not trip.
+TRIP_HEIGHT, LOW_HEIGHT = 0.05, 0.25  # m
+RECKONING_SECONDS = 1.0  # without a pose, for which the drone's place can be told from its commands
+
+
+class Steering:
+    """For one flight, from the moment that the motors start."""
+
+    def __init__(self, now: float, inputs: Inputs, floor: float) -> None:
+        self._inputs, self._floor = inputs, floor
+        self.motion = Motion(now, inputs.pose, inputs.settings)
+
+    def step(self, now: float, settle: bool) -> tuple[Vector, float]:
+        """The velocity and the yaw rate. With `settle` the drone only comes to rest, for a touchdown."""
+        inputs, settings, motion = self._inputs, self._inputs.settings, self.motion
+        motion.update(now, inputs.pose, inputs.telemetry.estimate.yaw)
+        height, room = inputs.pose.position[2], Room.of(settings)
+        fade = min(max((height - self._floor - TRIP_HEIGHT) / (LOW_HEIGHT - TRIP_HEIGHT), 0.0), 1.0)
+        sideways, climb, yaw_rate = (0j, 0.0, 0.0) if settle else self._wanted(now, room)
+        if not fade or inputs.age(now, POSE) > RECKONING_SECONDS:
+            sideways = 0j
+        elif inputs.fresh(now, POSE) and room.free_space(inputs.pose.position) < 0.0:
+            sideways = limits.speed_limited(way_back(motion.position, room), settings)
+        else:
+            sideways = limits.kept_clear(fade * limits.speed_limited(sideways, settings), motion, settings)
+        motion.command = sideways
+        return (sideways.real, sideways.imag, climb), fade * yaw_rate
+
+    def _wanted(self, now: float, room: Room) -> tuple[complex, float, float]:
+        """Avoid with the planner; without it, back away from people; without position or radio, brake."""
+        inputs, settings = self._inputs, self._inputs.settings
+        if not (inputs.fresh(now, POSE) and inputs.fresh(now, RADIO)):
+            return 0j, 0.0, 0.0
+        if inputs.fresh(now, PLANNER):
+            sideways, climb = complex(*inputs.velocity[:2]), inputs.velocity[2]
+            yaw_rate = limits.clamp(inputs.yaw_rate, limits.MAX_YAW_RATE)
+        else:
+            people = [complex(*person.position[:2]) for person in inputs.people if now - person.seen < 1.0]
+            sideways = retreat(self.motion.position, people, room, settings["drone.max_speed"])
+            climb = yaw_rate = 0.0
+        return sideways, limits.climb_limited(climb, inputs.pose.position[2], settings), yaw_rate

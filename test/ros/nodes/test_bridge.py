@@ -1,0 +1,79 @@
+"""The bridge node in this process, flown by a user's own commander, over real DDS and cflib."""
+
+import contextlib
+import math
+import time
+
+import pytest
+from geometry_msgs.msg import TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import BatteryState
+
+from mclq_ros.bridge.senders import SoleSender
+from mclq_ros.msg import FlightStatus
+from mclq_ros.nodes.bridge import Bridge
+from mclq_ros.sim.crazyflie import Crazyflie
+from mclq_ros.sim.crtp import Crtp
+from mclq_ros.sim.radio import Radio
+
+pytestmark = pytest.mark.flight
+
+
+class Lab:
+    """A drone with a deck, that faces +y."""
+
+    def __init__(self, ros, stack):
+        self.setpoints, self.newest = [], {}
+        crtp = Crtp(Crazyflie(time.monotonic(), (0.0, -2.0), yaw=math.pi / 2, deck=True))
+        crtp.on_velocity = self.setpoints.append
+        radio = stack.enter_context(contextlib.closing(Radio(crtp)))
+        values = {"uri": radio.uri, "pose_source": "onboard", "task.height": 0.6, "timeout.hold": 0.5}
+        values |= {"takeoff.auto": True, "takeoff.alone": True}
+        self.bridge = Bridge(parameter_overrides=[Parameter(name, value=v) for name, v in values.items()])
+        self._user, self._executor = ros.create_node("user"), SingleThreadedExecutor()
+        for node in (self.bridge, self._user):
+            stack.callback(node.destroy_node)
+            self._executor.add_node(node)
+        topics = {"flight_status": FlightStatus, "drone/odom": Odometry, "drone/battery": BatteryState}
+        for topic, kind in topics.items():
+            self.newest[kind] = kind()
+            self._user.create_subscription(kind, topic, lambda m: self.newest.update({type(m): m}), 1)
+
+    def command(self, x, y):
+        publisher, message = self._user.create_publisher(TwistStamped, "cmd_vel", 1), TwistStamped()
+        message.twist.linear.x, message.twist.linear.y = x, y
+        self._user.create_timer(0.02, lambda: publisher.publish(message))
+
+    def until(self, condition):
+        deadline = time.monotonic() + 30.0
+        while not condition():
+            assert time.monotonic() < deadline, self.newest[FlightStatus]
+            self._executor.spin_once(timeout_sec=0.05)
+
+
+@pytest.mark.parametrize("senders_are_named", [True, False], ids=["as installed", "as on Humble"])
+def test_one_commander_flies_the_drone_and_a_second_cannot(ros, monkeypatch, senders_are_named):
+    if not senders_are_named:
+        hear = SoleSender._hear
+        monkeypatch.setattr(SoleSender, "_hear", lambda self, message, _info: hear(self, message, {}))
+    with contextlib.ExitStack() as stack:
+        lab = Lab(ros, stack)
+        newest = lab.newest
+        lab.command(0.0, 0.25)
+        lab.until(
+            lambda: newest[FlightStatus].state == "flying" and newest[Odometry].twist.twist.linear.x > 0.2
+        )
+        assert newest[Odometry].child_frame_id == "mclq/drone"
+        assert abs(newest[Odometry].twist.twist.linear.y) < 0.1  # +y is straight ahead
+        assert newest[Odometry].pose.pose.position.y > -2.0
+        assert 3.6 < newest[BatteryState].voltage < 4.1 and math.isnan(newest[BatteryState].percentage)
+
+        [refusal] = lab.bridge.set_parameters([Parameter("obstacles.circles", value=[0.0, -1.5, 1.0])])
+        assert "inside an obstacle, circle 1" in refusal.reason
+
+        lab.command(1.0, 0.0)
+        lab.until(lambda: newest[FlightStatus].state == "grounded")
+        assert "more than one node publishes cmd_vel" in newest[FlightStatus].reason
+        assert max(setpoint[0] for setpoint in lab.setpoints) == 0.0
