@@ -41,7 +41,8 @@ class Stretch:
     """Unbroken flight on the commands. Both arguments are rows of t, x, y, with t increasing."""
 
     def __init__(self, commands: np.ndarray, positions: np.ndarray) -> None:
-        sent, stamps = commands[:, 0], positions[:, 0]
+        # A time since 1970 has no digits left for a small change of latency.
+        sent, stamps = commands[:, 0] - commands[0, 0], positions[:, 0] - commands[0, 0]
         self._ticks = np.arange(sent[0], sent[-1], TICK_SECONDS)
         travel = np.cumsum(np.r_[[[0.0, 0.0]], commands[:-1, 1:] * np.diff(sent)[:, None]], axis=0)
         self._commands = np.diff(_at(self._ticks, sent, travel), axis=0) / TICK_SECONDS
@@ -52,7 +53,7 @@ class Stretch:
         seconds = stamps[last] - stamps[first]
         whole = (abs(seconds / WINDOW_SECONDS - 1) < 0.5) & (stamps[last] < sent[-1])
         first, last, self._seconds = first[whole], last[whole], seconds[whole, None]
-        self.times, self._ends = stamps[first], stamps[last]
+        self.times, self._starts, self._ends = positions[first, 0], stamps[first], stamps[last]
         self.velocities = (positions[last, 1:] - positions[first, 1:]) / self._seconds
 
     def errors(self, values: Values) -> np.ndarray:
@@ -64,7 +65,7 @@ class Stretch:
             axis = (0.0, commands[0], 0.0, 0.0)
             path[1:, column] = [(axis := step(axis, command, TICK_SECONDS))[0] for command in commands]
         seen = self._ticks + DELAY + values["latency"]
-        moved = _at(self._ends, seen, path) - _at(self.times, seen, path)
+        moved = _at(self._ends, seen, path) - _at(self._starts, seen, path)
         return np.asarray(moved / self._seconds - self.velocities)
 
 

@@ -39,7 +39,7 @@ def flight():
 
 
 def test_a_known_drone_is_recovered_through_dropouts_and_silences(flight):
-    commands, positions = flight
+    commands, positions = (rows + np.array([1.7e9, 0, 0]) for rows in flight)
     found = stretches(np.delete(commands, np.s_[500:550], 0), np.delete(positions, np.s_[2000:2100], 0))
     fit = fit_drone(found, DEFAULTS)
     assert fit.values == pytest.approx(SLUGGISH, rel=0.08, abs=0.015)
