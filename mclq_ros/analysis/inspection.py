@@ -102,7 +102,6 @@ def draw(recording: Recording, room: dict[str, Any], path: Path) -> None:
         has_heights = recording.bodies[0].positions.shape[1] == 3
         heights.set(xlabel="time (s)", ylabel="z (m)", title="Height" if has_heights else "Seen (no heights)")
         names = [body.name for body in recording.bodies]
-        figure.legend(lines[:_MAX_NAMED], names[:_MAX_NAMED], loc="center right")
-        figure.get_layout_engine().set(rect=(0, 0, 0.85, 1))  # type: ignore[union-attr, call-arg]
+        heights.legend(lines[:_MAX_NAMED], names[:_MAX_NAMED], loc="upper left", bbox_to_anchor=(1, 1))
         figure.suptitle(recording.path.name)
         figure.savefig(path, dpi=110)

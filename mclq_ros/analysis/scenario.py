@@ -44,7 +44,7 @@ class Scenario:
     def __init__(
         self, recording: Recording, defaults: Values | None = None, overrides: Values | None = None
     ) -> None:
-        self.log = recording.log
+        self.recording, self.log = recording, recording.log
         self.origin, end = _window(recording)
         self.title = recording.path.resolve().name
         self.names, self.drone_name = list(recording.people), recording.drone_name

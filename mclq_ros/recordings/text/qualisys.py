@@ -22,7 +22,7 @@ def recognise(sheet: Sheet) -> Layout | None:
     for line, cells in rows:
         first = cells[0].strip()
         is_key = _KEY.fullmatch(first.upper()) and not _is_value(first)
-        if not is_key and len(cells) > 2 and _is_value(cells[1].strip()) and _has_numbers(cells):
+        if not is_key and _is_data(trimmed(cells)):
             data = [(line, cells), *islice(rows, 1)]
             break
         if triples([cell.strip()[-1:] for cell in cells]) and not first.upper().endswith("_NAMES"):
@@ -58,8 +58,9 @@ def recognise(sheet: Sheet) -> Layout | None:
     )
 
 
-def _has_numbers(cells: list[str]) -> bool:
-    return any(number(cell) is not None or cell.upper() == "NULL" for cell in cells)
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return len(filled) > 2 and sum(map(_is_value, filled)) > len(filled) / 2
 
 
 def _is_value(cell: str) -> bool:

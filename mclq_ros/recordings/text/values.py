@@ -18,6 +18,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_LARGE = re.compile(r"[-+−]?([3-9]|[1-9]\d)\d")  # 30 to 999
 _DAY = 86400.0
 
 
@@ -35,7 +36,7 @@ class Numbers:
         if not self._has_decimals:
             marked = [(line, c) for line, c in zip(lines, cells, strict=True) if "." in c or "," in c]
             self._has_decimals = not all(_GROUPED.fullmatch(cell.strip()) for _, cell in marked)
-            self._has_large_wholes |= label != "t" and bool((np.abs(numbers[numbers % 1 == 0]) > 30).any())
+            self._has_large_wholes |= label != "t" and any(_LARGE.fullmatch(cell.strip()) for cell in cells)
             if marked and not self._grouped:
                 self._grouped = f"line {marked[0][0]}: {label} is {marked[0][1]!r}"
         return numbers

@@ -32,17 +32,17 @@ def recognise(sheet: Sheet) -> Layout | None:
         return None
     rows, section, sections = sheet.rows(found[1]), "", []
     rate: float | None = None
-    above: list[str] = []
+    names: list[str] = []
     for _, cells in rows:
         first = cells[0].strip().lower()
         if first in _SECTIONS:
-            section, rate, above = first, None, []
+            section, rate, names = first, None, []
             sections.append(cells[0].strip())
         elif first in ("frame", "field #") and section in ("", *_WITH_POSITIONS):
-            if layout := _section(section, rate, trimmed(above), trimmed(cells), rows):
+            if layout := _section(section, rate, trimmed(names), trimmed(cells), rows):
                 return layout
         else:
-            rate, above = rate or number(first), cells
+            rate, names = rate or number(first), names or ([] if first else cells)
     raise ValueError(
         f"this Vicon file has {', '.join(sections) or 'columns'} but no positions. "
         "Export it again with Objects or Trajectories."

@@ -126,6 +126,11 @@ def test_an_export_is_told_by_its_content_and_read_in_its_own_units_and_axes(tmp
     assert form.split()[0] in recording.format and recording.seconds == pytest.approx(2.9)
 
 
+def test_three_decimals_are_not_taken_for_thousands(tmp_path):
+    recording = read(tmp_path, text(qualisys("3D", "ann"), "-804.935\t123.000\t978.{k:03}"))
+    assert recording.bodies[0].positions[0] == pytest.approx([-0.804935, 0.123, 0.978])
+
+
 def test_any_marker_can_be_chosen(tmp_path):
     recording = read(tmp_path, text(*EXPORTS["Vicon Nexus, after its devices"]), people=["ann:LTOE"])
     assert recording.people["ann:LTOE"][0, 1:].tolist() == [1, 2.1]
