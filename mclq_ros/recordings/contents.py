@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mclq_ros.recordings.bags.flight_log import FlightLog
 from mclq_ros.tracking.plausible import UNITS
 
 MAX_HOURS = 6.0
@@ -68,7 +67,6 @@ class Contents:
     has_seconds: bool = True  # False where nothing says that its times are seconds
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # notes that say that it may be misread, and the fix
-    log: FlightLog = field(default_factory=FlightLog)
 
     @property
     def bodies(self) -> list[Trajectory]:

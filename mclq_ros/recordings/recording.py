@@ -75,12 +75,12 @@ def read_recording(
 def read_request(path: Path, request: Request, *, progress: bool = False) -> Recording:
     """The recording at `path` in seconds and metres with z up, repaired where that is unambiguous."""
     if is_bag(path):
-        contents = read_bag(path, request, progress)
+        contents, log = read_bag(path, request, progress)
     elif path.is_dir():
         names = listing(map(str, recordings_in(path)), 10)
         raise ValueError(f"{path} is not a bag. Name one recording in it: {names}.")
     else:
-        contents = read_text_file(path, request, progress)
+        contents, log = read_text_file(path, request, progress), FlightLog()
     _drop_untracked(path, contents, request)
     check_times(path, contents)
     to_metres(contents, request)
@@ -101,7 +101,7 @@ def read_request(path: Path, request: Request, *, progress: bool = False) -> Rec
         contents.drone.name if contents.drone else None,
         {body.name: body.samples for body in contents.bodies},
         [*contents.doubts, *contents.notes, *defects],
-        contents.log,
+        log,
         contents.doubts,
         contents.format,
         contents.seconds,

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mclq_ros.recordings.bags.bag import Bag
-from mclq_ros.recordings.bags.flight_log import read_flight_log
+from mclq_ros.recordings.bags.flight_log import FlightLog, read_flight_log
 from mclq_ros.recordings.bags.frames import compose, find_chains
 from mclq_ros.recordings.bags.poses import Body, Survey
 from mclq_ros.recordings.bags.sources import choose, own_topics
@@ -18,7 +18,7 @@ from mclq_ros.recordings.contents import Contents, Request, Trajectory
 _DRIVER_WORDS = re.compile(r"pose\w*|odom\w*|position|point|transform|\w*(mocap|vrpn|_node)\w*")
 
 
-def read_bag(path: Path, request: Request, progress: bool) -> Contents:
+def read_bag(path: Path, request: Request, progress: bool) -> tuple[Contents, FlightLog]:
     with Bag(path, progress=progress) as bag:
         for option, value in ("--rate", request.rate), ("--columns", request.columns):
             if value:
@@ -31,14 +31,14 @@ def read_bag(path: Path, request: Request, progress: bool) -> Contents:
         found = _trajectories(survey, bodies, request)
         times = np.concatenate([each.times[[0, -1]] for each in found if len(each.rows)] or [np.zeros(1)])
         kinds = dict.fromkeys(bag.topics[body.topic].type for body in bodies)
-        return Contents(
+        contents = Contents(
             f"bag of {', '.join(kinds)}",
             found[: len(people)],
             found[-1] if drone else None,
             seconds=float(np.ptp(times)),
             notes=bag.notes,
-            log=read_flight_log(bag),
         )
+        return contents, read_flight_log(bag)
 
 
 def _trajectories(survey: Survey, bodies: list[Body], request: Request) -> list[Trajectory]:
