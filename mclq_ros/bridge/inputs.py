@@ -102,10 +102,10 @@ class Inputs:
     @property
     def estimate_is_certain(self) -> bool:
         certain = self.telemetry.variance <= self.settings["estimate.max_std"] ** 2
-        return certain and self.telemetry.estimate.finite and not self._deck_problem
+        return certain and self.telemetry.estimate.finite and not self.deck_problem
 
     @property
-    def _deck_problem(self) -> str:
+    def deck_problem(self) -> str:
         return "" if self.tracked else self.telemetry.deck_problem
 
     def age(self, now: float, source: str) -> float:
@@ -113,7 +113,7 @@ class Inputs:
             if not self.people:  # an empty list, or none, is not a clear room unless the user says so
                 return 0.0 if self.settings["takeoff.alone"] else math.inf
             return now - min(person.seen for person in self.people)
-        if source == POSE and self._deck_problem:
+        if source == POSE and self.deck_problem:
             return now - self.pose.time + DECK_STATUS_AGE
         times = {PLANNER: self._command_time, POSE: self.pose.time, RADIO: self.telemetry.estimate.time}
         return now - times[source]
@@ -152,7 +152,7 @@ class Inputs:
                 return "telemetry from the drone comes late: the radio is too slow"
             return "no telemetry from the drone"
         if source == POSE:
-            return f"the drone's position is lost ({self._deck_problem or self.settings['pose_source']})"
+            return f"the drone's position is lost ({self.deck_problem or self.settings['pose_source']})"
         if source == PLANNER:
             return rivalry("cmd_vel") if "cmd_vel" in self.rivals else "no commands from the planner"
         if now - self._people_time > self.settings["timeout.hold"]:

@@ -18,6 +18,8 @@ from mclq_ros.bridge.signals import Pose
 STEP = 0.02  # s; the longest that the model takes at once
 POSITION_VARIANCE = 0.005**2  # m²; mostly from not knowing just when a pose was measured
 PROCESS_NOISE = np.diag([0.0, 0.01, 5.0, 0.1])  # a second: position, velocity, acceleration, offset
+MAX_SURPRISE = 4.0  # standard deviations
+COURSE_SECONDS = 0.6
 _STOCK = Response.of({parameter.name: parameter.default for parameter in PILOT})
 
 
@@ -34,6 +36,7 @@ class Motion:
         """Starts at rest."""
         self.position = complex(*pose.position[:2])
         self.velocity = self.acceleration = self.command = 0j
+        self.course = 0j  # the velocity of late
         self.response = cautious_response(settings)
         self.heading = 1 + 0j
         self._lead = 0j
@@ -75,6 +78,7 @@ class Motion:
         self.position, self.velocity, self.acceleration, self._lead = (
             complex(*pair) * self.heading for pair in zip(forward, left, strict=True)
         )
+        self.course += dt / COURSE_SECONDS * (self.velocity - self.course)
         fade = dt / self.response.tilt_lag
         pull = fade * self.response.gain
         change = np.array([[1, dt, 0, 0], [0, 1, dt, 0], [0, -pull, 1 - fade, pull], [0, 0, 0, 1]])
@@ -84,7 +88,11 @@ class Motion:
         back = np.array([1.0, -age, age**2 / 2, 0.0])
         state = np.array([self.position, self.velocity, self.acceleration, self._offset])
         shared = self._covariance @ back
-        gain = shared / (back @ shared + POSITION_VARIANCE)
-        state += gain * (position - back @ state)
+        variance, surprise = back @ shared + POSITION_VARIANCE, position - back @ state
+        # What is beyond belief is a jump of the tracker's, or a late pose, and says nothing about the speed.
+        believed = surprise / max(1.0, abs(surprise) / (MAX_SURPRISE * math.sqrt(variance)))
+        gain = shared / variance
+        state += gain * believed
+        state[0] += surprise - believed
         self.position, self.velocity, self.acceleration, self._offset = state.tolist()
         self._covariance = self._covariance - np.outer(gain, shared)

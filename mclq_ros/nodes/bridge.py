@@ -117,7 +117,10 @@ class Bridge(SchemaNode):
         return not refusal, refusal or ACCEPTED[command]
 
     def _takeoff(self, now: float) -> str:
-        return "the bridge is exiting" if self._exiting else self._machine.takeoff(now)
+        if self._exiting:
+            return "the bridge is exiting"
+        self._listener.count_rivals()  # or one that has only just come could be taken for the commander
+        return self._machine.takeoff(now)
 
     def _on_command(self) -> None:
         now = time.monotonic()

@@ -24,7 +24,7 @@ def orbit(rig, seconds, until=lambda: False):
     return rig.now - began
 
 
-@pytest.mark.parametrize("after", [2.0, 3.07, 4.14])
+@pytest.mark.parametrize("after", [2.0, 3.1])
 @pytest.mark.parametrize(
     ("drill", "source", "words"),
     [

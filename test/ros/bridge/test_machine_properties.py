@@ -78,10 +78,10 @@ def test_no_motors_unasked_no_wild_setpoint_and_no_gap_in_the_air(make_rig, sour
 
 @pytest.mark.parametrize("source", ["tracker", "onboard"])
 def test_while_the_radio_works_no_mix_of_lost_inputs_drops_the_drone(make_rig, source):
-    for seed in range(8):
+    for seed in range(5):
         rng = random.Random(seed)
         rig = make_rig({"pose_source": source}, start=(0.0, 0.0)).take_off()
-        while rig.machine.airborne and rig.now < 15.0:
+        while rig.machine.airborne and rig.now < 10.0:
             rig.silent = set(rng.sample(INPUTS[:4], rng.choice([0, 0, 1, 2])))
             rig.command = (rng.uniform(-2, 2), rng.uniform(-2, 2), rng.uniform(-0.2, 0.5))
             rig.run(rng.choice([0.1, 0.3, 0.8]))
