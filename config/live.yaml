@@ -1,4 +1,4 @@
-# A real flight. Copy this file, fill it in, and pass it as params:=FILE; docs/first-flight.md has the steps.
+# A real flight. Copy this file, fill it in, and pass it as params_file:=FILE; docs/first-flight.md has the steps.
 
 # Keep the fence well inside the walls: docs/safety.md says how far a drone coasts without radio.
 # /**:

@@ -18,7 +18,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.parameters import Schema
-from mclq_ros.dds.discovery import confine_discovery
+from mclq_ros.dds.discovery import DISCOVERY_SECONDS, confine_discovery
 from mclq_ros.dds.transport import avoid_shared_memory
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.input_types import InputTypes
@@ -52,7 +52,7 @@ class SchemaNode(TunableNode):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)  # runs on while simulated time is paused
         self.create_timer(1.0, self._each_second, clock=self.steady_clock)
-        self._listeners = [0, 0]  # to parameter events, at the last two counts
+        self._listeners = [0, 0]  # to parameter events, at each of the first seconds
         self._flight = "", -math.inf  # the bridge's state, and when it was heard
         self.create_subscription(FlightStatus, "flight_status", self._on_flight_status, LATEST)
 
@@ -97,12 +97,14 @@ class SchemaNode(TunableNode):
 
     def _each_second(self) -> None:
         self._publish_diagnostics()
-        # An rqt that was left open still shows the last flight's values, and was not found in time to hear
-        # the first announcement. Twice, since it may find this node a moment later than this node finds it.
-        listeners = self.count_subscribers("/parameter_events")
-        if listeners > min(self._listeners):
+        if len(self._listeners) < 2 * DISCOVERY_SECONDS:
+            self._greet_listeners()
+
+    def _greet_listeners(self) -> None:
+        """An rqt that was left open shows the last flight's values, and missed the first announcement."""
+        self._listeners.append(self.count_subscribers("/parameter_events"))
+        if self._listeners[-1] > self._listeners[-3]:  # so twice: it may find us later than we find it
             self._announce(list(self.settings))
-        self._listeners = [self._listeners[-1], listeners]
 
     def _publish_diagnostics(self) -> None:
         self.warn_of("inputs", self.input_types.review())
