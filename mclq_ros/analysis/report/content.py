@@ -9,11 +9,13 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mclq_core.evaluation import INTRUSION_METRES, Score
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
+from mclq_ros.analysis.commanded import model_following
 from mclq_ros.analysis.report.events import cornered_spans, events, stretches
 
 if TYPE_CHECKING:
@@ -90,10 +92,15 @@ def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> d
             before = score.laps
             score.add(outcome.path[max(start, first - 1) : min(start + bucket, last)])
             turns[start // bucket] += score.laps - before
-    plans, slowest = outcome.plans, np.full(len(starts), np.nan)
-    buckets = ((np.array(plans.times) - scenario.origin) // (bucket * TICK_SECONDS)).astype(int)
-    shown = (buckets >= 0) & (buckets < len(starts))
-    np.fmax.at(slowest, buckets[shown], np.array(plans.solve_seconds)[shown] * 1e3)
+
+    def worst(times: ArrayLike, values: ArrayLike) -> list[float | None]:
+        buckets = ((np.asarray(times) - scenario.origin) // (bucket * TICK_SECONDS)).astype(int)
+        shown, largest = (buckets >= 0) & (buckets < len(starts)), np.full(len(starts), np.nan)
+        np.fmax.at(largest, buckets[shown], np.asarray(values)[shown])
+        return _numbers(largest, 3)
+
+    plans = outcome.plans
+    followed = model_following(scenario.recording) if outcome.name == "recorded" else None
     return {
         "name": outcome.name,
         "summary": outcome.summary,
@@ -105,7 +112,15 @@ def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> d
         "closestAt": 0 if np.isnan(nearest).all() else int(np.nanargmin(nearest)) * TICK_SECONDS,
         # Each bucket keeps its worst value, so thinning hides no close call and no slow tick.
         "clearance": _numbers(np.fmin.reduceat(nearest, starts), 3),
-        "solveMs": _numbers(slowest, 3),
+        "solveMs": worst(plans.times, np.array(plans.solve_seconds) * 1e3),
+        # Each error stands twice, as its samples are a bucket apart and rounding would leave holes.
+        "model": followed
+        and {
+            "rms": round(followed.rms, 3),
+            "errors": worst(
+                np.r_[followed.times, followed.times + TICK_SECONDS], np.tile(followed.errors, 2)
+            ),
+        },
         "laps": _numbers(np.cumsum(turns), 2),
         "sketchSeconds": plans.interval,
         "sketches": [

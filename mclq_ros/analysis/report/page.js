@@ -5,6 +5,7 @@ const bounds = extent(report);
 const state = { flight: null, t: 0, animation: null, cursors: [] };
 
 const MOSTLY_SEEN = 0.9; // of the flight; under it, the scores may have missed something
+const WELL_MODELLED = 0.1; // m/s RMS
 const ABOUT = {
   recorded: "The flight as it was recorded.",
   replayed: "A simulated drone, flown against the recorded people. They do not react to it.",
@@ -55,6 +56,7 @@ function drawCharts() {
     timeChart(byId("laps"), report, all("laps"), { seek }),
     timeChart(byId("solve"), report, [state.flight.solveMs], { seek, absent: "The recording holds no plans." }),
   ];
+  if (state.flight.model) state.cursors.push(timeChart(byId("model"), report, [state.flight.model.errors], { seek }));
   if (report.sweep) sweepChart(byId("sweep"), report);
   drawLegend(byId("legend"), hasObstacles(state.flight));
   seek(state.t);
@@ -76,8 +78,14 @@ function show(flight) {
   )));
   const seen = Object.entries(flight.summary.seen_s), flown = flight.summary.duration_s;
   byId("seen").replaceChildren(seen.length ? `Seen, of ${flown.toFixed(1)} s flown:` : "Nobody was tracked.", ...seen.map(
-    ([name, seconds]) => element("span", { className: seconds < MOSTLY_SEEN * flown ? "little" : "" }, `${name}: ${seconds.toFixed(1)} s`),
+    ([name, seconds]) => element("span", { className: seconds < MOSTLY_SEEN * flown ? "caution" : "" }, `${name}: ${seconds.toFixed(1)} s`),
   ));
+  byId("model-title").hidden = byId("model").hidden = !flight.model;
+  if (flight.model) {
+    const poor = flight.model.rms > WELL_MODELLED;
+    byId("model-rms").textContent = `${flight.model.rms.toFixed(2)} m/s RMS${poor ? ": run mclq calibrate-drone on this bag" : " in the drone's velocity"}`;
+    byId("model-rms").className = poor ? "caution" : "";
+  }
   byId("events").replaceChildren(...flight.events.map(([t, kind, text]) => {
     const onclick = () => {
       seek(t);

@@ -1,6 +1,5 @@
 import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,10 +8,11 @@ from mclq_core.flight.command import Command
 from mclq_ros.analysis.report import write_page
 from mclq_ros.analysis.report.own_flight import write_report
 from mclq_ros.analysis.scenario import Scenario
-from mclq_ros.recordings.recording import Recording
+from mclq_ros.recordings.recording import Recording, read_recording
 
 pytest_plugins = ["fixtures.browser"]
 
+BODIES = {"/drone/pose": 0.0, "/ann": 2.0}
 MARKUP = "</script><img src=x onerror=document.title='broken'> $data <!--"
 
 
@@ -93,12 +93,28 @@ def test_a_browser_draws_the_report_with_the_room_as_it_was_at_each_time(rearran
     assert legend == page.evaluate(PIXEL, [7, (0.1, -1.35)])
 
 
+@pytest.mark.parametrize("obedient", [True, False])
+def test_the_report_says_how_far_the_drone_was_from_its_model(messages, write_bag, tmp_path, obedient):
+    """The drone stands still, which the model expects only of a drone that is told to."""
+    entries = []
+    for t in 1.7e9 + np.arange(0, 10, 0.02):
+        twist = {"linear": {"x": 0.0 if obedient else 0.5}}
+        command = messages.make("geometry_msgs/msg/TwistStamped", header=messages.header(t), twist=twist)
+        poses = [(topic, t, messages.pose(t, (x + 1e-4 * np.sin(9 * t), 0))) for topic, x in BODIES.items()]
+        entries += [("/cmd_vel", t, command), *poses]
+    scenario = Scenario(read_recording(write_bag(entries), ["/ann"], "/drone/pose"))
+    write_page(tmp_path / "a.html", scenario, [scenario.recorded()])
+    model = data_of(tmp_path / "a.html")["flights"][0]["model"]
+    assert [model["rms"], *model["errors"][50:90]] == pytest.approx([0 if obedient else 0.5] * 41, abs=0.05)
+
+
 def test_an_hour_with_ten_people_stays_small_and_keeps_its_closest_call(tmp_path):
     t = np.arange(0, 3600, 0.04)
     people = {f"p{i}": np.c_[t, 2.5 * np.cos(t / 3 + i), 2.5 * np.sin(t / 3 + i)] for i in range(10)}
     drone = np.c_[t, 1.5 * np.cos(t), 1.5 * np.sin(t)]
     drone[50_001, 1:] = people["p3"][50_001, 1:] * 0.9
-    recording, crowd = Recording(Path("hour"), people, drone, "drone", {}), np.full((10, 13, 2), -2.22)
+    (table := tmp_path / "hour.csv").write_text("t,id,x,y\n")
+    recording, crowd = Recording(table, people, drone, "drone", {}), np.full((10, 13, 2), -2.22)
     for now in np.arange(0, 3600, 0.1):
         plan = Command(np.zeros(3), "clear", 1.0, crowd[0], tuple(people), crowd, crowd, crowd[..., 0])
         recording.log.plans.sketch(now, plan)
