@@ -170,6 +170,7 @@ class Scene:
             "down": down,
             "landed": self._has_flown and down and not drone.body.fell,
             "fell": drone.body.fell,
+            "touchdown_m_s": drone.body.touchdown_speed,  # sideways
         }
 
     def _on_walks(self, now: float) -> np.ndarray:
