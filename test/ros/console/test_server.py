@@ -7,6 +7,7 @@ import math
 import socket
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import pytest
@@ -17,6 +18,7 @@ from mclq_ros.console.saved_settings import parameter_file
 from mclq_ros.console.server import serving
 from mclq_ros.graphs.flight import live_graph, sim_graph
 from mclq_ros.parameters.configure import configure, schemas
+from mclq_ros.stop_socket.server import StopSocket
 
 pytest_plugins = ["fixtures.browser"]
 
@@ -166,6 +168,33 @@ def test_bad_requests_and_a_take_off_from_a_stale_page_are_refused(node, address
 
     talk(address, conversation)
     assert node.orders == [] and node.values["fence.max"] == (3, 3, 2.5)
+
+
+@pytest.mark.flight
+def test_the_command_serves_one_namespace_and_its_stop_reaches_that_bridge_alone(cli, ros_domain, eventually):
+    orders, namespaces = [], ("/cf1", "/cf2")
+    bridges = [
+        StopSocket(
+            ros_domain, ns, lambda order, ns=ns: (not orders.append((ns, order)), ""), lambda: ("", ""), print
+        )
+        for ns in namespaces
+    ]
+
+    def served(work):
+        with ThreadPoolExecutor() as pool:
+            done = pool.submit(work)
+            eventually(lambda: [bridge.serve() for bridge in bridges] and done.done(), seconds=60)
+        return done.result()
+
+    unsure = served(lambda: cli.run("console"))
+    assert unsure.returncode == 2 and "/cf1, /cf2" in unsure.stderr
+    console = cli.start("console", "--namespace", "cf2")
+    served(lambda: talk(console.stdout.readline().split()[1], stop))
+    console.terminate()
+    assert (console.communicate(timeout=30)[1], console.returncode) == ("", 0)
+    assert orders == [("/cf2", "emergency")]
+    for bridge in bridges:
+        bridge.close()
 
 
 def test_saved_settings_fly_again_and_a_simulations_devices_stay_out_of_them(tmp_path):
