@@ -13,6 +13,7 @@ _MAX_METRES = 1000.0
 _HEADS = (0.9, 2.3)  # m
 _STROLL = 0.2  # m/s
 _WALK = 1.2  # m that a body must cover before its level says anything
+_BOB = 0.3  # m: more than a head goes up and down in a walk
 _OFF_THE_FLOOR = 0.3  # m
 
 
@@ -87,7 +88,10 @@ def _up_axis(walking: dict[str, Motion], contents: Contents, asked: str | None) 
     agreeing = any(motion.up_axis() == assumed for motion in walking.values())
     for name, motion in walking.items():
         spans = motion.high - motion.low
-        is_flatter = spans[height] > _WALK and spans[level] < spans[height] / 2
+        at_a_head = _HEADS[0] <= motion.low[level] and motion.high[level] <= _HEADS[1]
+        is_flatter = (spans[height] > _WALK and spans[level] < spans[height] / 2) or (
+            at_a_head and spans[0] > _WALK and spans[height] > max(_BOB, 4 * spans[level])  # down a corridor
+        )
         if agreeing or not (is_flatter or (motion.up_axis() == other and spans.max() > _WALK)):
             continue
         evidence = (

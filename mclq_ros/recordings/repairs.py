@@ -22,6 +22,10 @@ def repair(body: Trajectory) -> None:
     if not body.is_gated:
         lost = lost_poses(body.times, body.positions)
         _spread_bursts(body, ~(lost.placeholder | lost.frozen))
+        # Made-up tracks, which have no heights or never move, repeat by design.
+        if lost.still.any() and body.positions.shape[1] == 3 and np.ptp(body.positions, axis=0).any():
+            seconds = np.diff(body.times)[lost.still[1:]].sum()
+            body.defects.append(f"for {seconds:.1f} s its pose repeats exactly. It was taken to stand still")
         _leave_out_lost(body, lost.placeholder, lost.frozen)
     repeated = np.diff(body.times, prepend=-np.inf) == 0
     if repeated.any() and not body.is_gated:  # our tracker lists a stale fix again by design

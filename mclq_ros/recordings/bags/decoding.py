@@ -75,6 +75,6 @@ def type_store(kind: str, definition: str) -> Typestore:
     try:
         store.register(get_types_from_msg(definition, kind))
         store.get_msgdef(kind)
-    except (TypesysError, KeyError):  # it leaves out a type that it uses
+    except Exception:  # a definition that leaves out a type, or is malformed, fails in many ways
         return known_types()
     return store if definition.strip() else known_types()

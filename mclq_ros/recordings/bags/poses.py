@@ -58,7 +58,7 @@ class Body:
     count: int = 0
     frames: set[str] = field(default_factory=set)  # that its poses are given in
     values: array[float] | None = field(default_factory=lambda: array("d"))  # None: not kept
-    first_logged: float = math.inf
+    began: tuple[float, float] | None = None  # the first log time and stamp
     defects: list[str] = field(default_factory=list)
 
     @property
@@ -148,13 +148,14 @@ class Survey:
 
 def _append(body: Body, logged: float, header: Any, position: Any, turn: Any, age: float) -> None:
     body.count += 1
-    body.first_logged = min(body.first_logged, logged)
     stamp = logged
     if header:
         body.frames.add(getattr(header, "frame_id", ""))
         stamp = header.stamp.sec + header.stamp.nanosec * 1e-9
         stamp -= age if stamp else 0.0
-    allowed = _HEAD_START + _MAX_RATE * (logged - body.first_logged)
+    body.began = body.began or (logged, stamp)
+    # By either clock, since a converted bag may have logged everything at once.
+    allowed = _HEAD_START + _MAX_RATE * max(logged - body.began[0], abs(stamp - body.began[1]))
     if body.values is None or (len(body.values) > allowed * (9 if turn else 5) and not body.static):
         return
     body.values.extend((logged, stamp, position.x, position.y, position.z))

@@ -60,8 +60,10 @@ class Shape(NamedTuple):
 
 def shape_of(topic: Topic) -> Shape | None:
     """None unless the topic's messages plainly hold a position or a list of them."""
+    if _NOT_TRACKED.match(topic.type) or topic.encoding not in ("cdr", "ros1"):
+        return None
     store = type_store(topic.type, topic.definition)
-    if _NOT_TRACKED.match(topic.type) or topic.type not in store.fielddefs:
+    if topic.type not in store.fielddefs:
         return None
 
     def fields(kind: str) -> Fields:

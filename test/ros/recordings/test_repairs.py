@@ -70,6 +70,11 @@ def test_a_true_track_is_never_changed(read, rows):
     np.testing.assert_array_equal(read(rows).bodies[0].rows, rows)
 
 
+def test_a_pose_that_repeats_to_the_end_is_kept_but_noted(read):
+    recording = read(changed(TIMES > 9, WALK[900, 1:]).round(3))
+    assert recording.samples == {"ann": 1200} and "for 3.0 s its pose repeats" in recording.notes[0]
+
+
 def test_a_mistaken_y_up_is_noticed(read):
     recording = read(WALK, up="y")
     np.testing.assert_array_equal(recording.bodies[0].rows, WALK)
@@ -83,6 +88,7 @@ def test_a_mistaken_y_up_is_noticed(read):
     [
         (changed(slice(None), np.arange(1200), 0), "counts 0, 1, 2", {"rate": 100}),
         (Y_UP + np.outer(0.4 * np.sin(TIMES / 2), [0, 0, 1, 0]), "--y-up or --z-up", {"up": "y"}),
+        (Y_UP * [1, 1, 1, 0.3] + [0, 0, 0, 1], "--y-up or --z-up", {"up": "y"}),
         (WALK * [1 / 10, 1, 1, 1], "which no person does", None),
         (WALK * [30, 1, 1, 1], "which is no walk", None),
         (changed(slice(None, None, 2), -WALK[::2, 1], 1), "jumps at", None),
