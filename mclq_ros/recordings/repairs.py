@@ -10,6 +10,7 @@ from mclq_core.evaluation.resample import GAP_SECONDS
 from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.tracking.plausible import JUMP, TOP_SPEED, lost_poses
 
+_MIN_SPACING = 0.008  # s
 _LONGEST_STALL = 2.5  # s: a longer wait is a dropout, and says nothing about the rate
 _BUNCHED = 0.3  # of the mean period
 _LATE = 0.005  # s: less does no harm
@@ -19,20 +20,29 @@ _MANY_JUMPS = 0.05  # of all steps: these are no stray poses, and nothing says w
 
 def repair(body: Trajectory) -> None:
     """Leave only believable poses, in metres and at strictly increasing times. There may be none left."""
-    if not body.is_gated:
-        lost = lost_poses(body.times, body.positions)
-        _spread_bursts(body, ~(lost.placeholder | lost.frozen))
-        # Made-up tracks, which have no heights or never move, repeat by design.
-        if lost.still.any() and body.positions.shape[1] == 3 and np.ptp(body.positions, axis=0).any():
-            seconds = np.diff(body.times)[lost.still[1:]].sum()
-            body.defects.append(f"for {seconds:.1f} s its pose repeats exactly. It was taken to stand still")
-        _leave_out_lost(body, lost.placeholder, lost.frozen)
-    repeated = np.diff(body.times, prepend=-np.inf) == 0
-    if repeated.any() and not body.is_gated:  # our tracker lists a stale fix again by design
+    if body.is_gated:
+        body.rows = body.rows[_spaced(body.times)]
+        return
+    lost = lost_poses(body.times, body.positions)
+    _spread_bursts(body, ~(lost.placeholder | lost.frozen))
+    # Made-up tracks, which have no heights or never move, repeat by design.
+    if lost.still.any() and body.positions.shape[1] == 3 and np.ptp(body.positions, axis=0).any():
+        seconds = np.diff(body.times)[lost.still[1:]].sum()
+        body.defects.append(f"for {seconds:.1f} s its pose repeats exactly. It was taken to stand still")
+    _leave_out_lost(body, lost.placeholder, lost.frozen)
+    if (repeated := np.diff(body.times, prepend=-np.inf) == 0).any():
         body.defects.append(f"{repeated.sum():,} of {len(repeated):,} poses repeat a time and were left out")
-    body.rows = body.rows[~repeated]
-    if not body.is_gated:
-        _leave_out_strays(body)
+        body.rows = body.rows[~repeated]
+    _leave_out_strays(body)
+
+
+def _spaced(times: np.ndarray) -> np.ndarray:
+    """Which of our own tracker's fixes are new: it lists a stale one again, at about the same time."""
+    keep, latest = np.zeros(len(times), dtype=bool), -np.inf
+    for index, t in enumerate(times.tolist()):
+        if t - latest >= _MIN_SPACING:
+            keep[index], latest = True, t
+    return keep
 
 
 def jumps(rows: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 import zstandard
-from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from mclq_ros.recordings.bags.storage import Topic

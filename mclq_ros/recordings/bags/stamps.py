@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from mclq_core.flight.tracks import SAME_FIX
 from mclq_ros.recordings.bags.poses import Body
 
 _SAME_CLOCK = 0.25  # s: a smaller offset is latency, and the stamps are the better times
@@ -31,11 +30,7 @@ class Clock:
         keep[:-2] = (times[:-2] <= times[1:-1]) | (times[:-2] <= times[2:])  # one early stamp hides no others
         latest = np.maximum.accumulate(np.where(keep, times, -np.inf))
         keep[1:] &= times[1:] >= latest[:-1]
-        if (
-            body.type == "People"
-        ):  # which lists a stale fix again by design, at a time that may round otherwise
-            keep[1:] &= times[1:] > latest[:-1] + SAME_FIX
-        elif not keep.all():
+        if not keep.all() and body.type != "People":  # which lists a stale fix again by design
             body.defects.append(f"left out {(~keep).sum():,} of {len(keep):,} poses for backward stamps")
         timed = rows[keep, 1:]
         timed[:, 0] = times[keep]
