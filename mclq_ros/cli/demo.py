@@ -111,7 +111,7 @@ def _graph(args: argparse.Namespace, walks: Path) -> Graph:
     flags = {"walkers.pattern": args.pattern, "walkers.count": args.people}
     assignments = {name: value for name, value in flags.items() if value is not None}
     if args.walks:
-        recording = read_as_asked(Path(args.walks), args)
+        recording = read_as_asked(Path(args.walks), args, scripted=True)
         for note in recording.notes:
             say(f"Note: {note}")
         write_walks(walks, at_most_ten(believed_walks(recording), args.walks))

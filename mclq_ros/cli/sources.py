@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +45,9 @@ def request_of(args: argparse.Namespace) -> Request:
     return Request(args.person, args.drone, args.up, args.unit, args.rate, args.columns)
 
 
-def read_as_asked(path: Path, args: argparse.Namespace) -> Recording:
+def read_as_asked(path: Path, args: argparse.Namespace, scripted: bool = False) -> Recording:
     """The recording at `path`, read with the options of `add_reading_arguments`."""
-    return read_request(path, request_of(args), progress=True)
+    return read_request(path, replace(request_of(args), scripted=scripted), progress=True)
 
 
 def pilot_defaults() -> dict[str, Any]:

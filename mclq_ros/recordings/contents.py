@@ -24,6 +24,7 @@ class Request:
     unit: str | None = None
     rate: float | None = None  # Hz
     columns: str | None = None
+    scripted: bool = False  # a short table may be key frames for simulated people to walk between
     every_body: bool = False  # with nobody named, take every body and do not ask who is who
 
     def __post_init__(self) -> None:

@@ -20,6 +20,8 @@ from mclq_ros.recordings.placing import to_metres, to_z_up
 from mclq_ros.recordings.repairs import repair
 from mclq_ros.recordings.text.reader import is_text_recording, read_text_file
 
+_KEY_FRAMES = 100  # rows of a body that someone may have typed
+
 
 @dataclass
 class Recording:
@@ -82,17 +84,11 @@ def read_request(path: Path, request: Request, *, progress: bool = False) -> Rec
     else:
         contents, log = read_text_file(path, request, progress), FlightLog()
     _drop_untracked(path, contents, request)
-    check_times(path, contents)
-    to_metres(contents, request)
-    for body in contents.bodies:
-        repair(body)
-    _drop_untracked(path, contents, request)
-    to_z_up(contents, request)
-    if not request.people and not request.every_body:
-        one_marker_each(contents)
-    for body in contents.bodies:
-        note_defects(body)
-    doubt_people(contents)
+    is_short = all(len(body.rows) <= _KEY_FRAMES for body in contents.bodies)
+    if request.scripted and is_short and contents.format.startswith("table"):
+        _place_key_frames(contents, request)
+    else:
+        _judge(path, contents, request)
     defects = [f"{body.name}: {defect}." for body in contents.bodies for defect in body.defects]
     return Recording(
         path,
@@ -118,6 +114,28 @@ def recordings_in(path: Path) -> list[Path]:
     if not found:
         raise ValueError(f"{path} is not a bag, and has no .csv file, export or bag in it.")
     return found
+
+
+def _judge(path: Path, contents: Contents, request: Request) -> None:
+    check_times(path, contents)
+    to_metres(contents, request)
+    for body in contents.bodies:
+        repair(body)
+    _drop_untracked(path, contents, request)
+    to_z_up(contents, request)
+    if not request.people and not request.every_body:
+        one_marker_each(contents)
+    for body in contents.bodies:
+        note_defects(body)
+    doubt_people(contents)
+
+
+def _place_key_frames(contents: Contents, request: Request) -> None:
+    """No driver wrote them, so they may be as sparse, slow or sudden as their author likes."""
+    to_metres(contents, request)
+    to_z_up(contents, request)
+    for body in contents.bodies:
+        body.rows = body.rows[np.unique(body.times, return_index=True)[1]]
 
 
 def _drop_untracked(path: Path, contents: Contents, request: Request) -> None:

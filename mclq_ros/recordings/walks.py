@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from mclq_ros.recordings.recording import Recording, read_recording
+from mclq_ros.recordings.contents import Request
+from mclq_ros.recordings.recording import Recording, read_request
 
 
 def read_walks(path: str | os.PathLike[str]) -> dict[str, np.ndarray]:
-    """Each person's rows of t, x, y, from any recording that needs no option to be believed."""
-    return believed_walks(read_recording(path))
+    """Each person's rows of t, x, y, from key frames or any recording that needs no option."""
+    return believed_walks(read_request(Path(path), Request(scripted=True)))
 
 
 def believed_walks(recording: Recording) -> dict[str, np.ndarray]:

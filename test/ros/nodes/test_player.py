@@ -18,6 +18,8 @@ from mclq_ros.recordings.writing.definitions import describe_topic
 from mclq_ros.recordings.writing.writer import BagWriter
 from mclq_ros.resources.share import share
 
+pytestmark = pytest.mark.flight
+
 COMPILING = 300  # s
 
 

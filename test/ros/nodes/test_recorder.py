@@ -16,6 +16,8 @@ from mclq_ros.msg import People, Person, Plan
 from mclq_ros.parameters.tracker import TRACKER
 from mclq_ros.recordings.recording import read_recording
 
+pytestmark = pytest.mark.flight
+
 
 def record(stage, folder, **options):
     """Starts a recorder, and streams people and plans at it. Returns it, and when each plan was sent."""

@@ -146,6 +146,13 @@ def test_what_the_file_says_wins_over_an_option_and_that_is_noted(tmp_path):
     assert [note.split()[0] for note in recording.notes] == ["--rate", "--unit"]
 
 
+def test_key_frames_are_walks_for_the_simulator_but_no_recording(tmp_path):
+    (tmp_path / "walk.csv").write_text("t,id,x,y\n0,ann,0,0\n20,ann,2,0\n40,ann,2,0\n")
+    assert read_walks(tmp_path / "walk.csv")["ann"].tolist() == [[0, 0, 0], [20, 2, 0], [40, 2, 0]]
+    with pytest.raises(ValueError, match="20 s apart"):
+        read_request(tmp_path / "walk.csv", Request())
+
+
 def test_text_over_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("mclq_core.text.MAX_BYTES", 10)
     (tmp_path / "big.yaml").write_text("a" * 11)
