@@ -17,6 +17,7 @@ from mclq_ros.dds.discovery import network_is_wanted
 from mclq_ros.stop_socket.client import Answer, ask, current_domain, domains_in_use
 
 MANOEUVRE_SECONDS = 40.0
+SETTLE_SECONDS = 1.5  # after a landing the drone's estimate is reset, and a take-off would be refused
 _REQUESTED = "landing was requested"  # as the bridge says it, whose module is too slow to import
 _ON_THE_WAY = {"takeoff": ("taking_off",), "land": ("taking_off", "flying", "holding", "landing")}
 _ARRIVED = {"takeoff": ("flying", "holding"), "land": ("grounded",)}
@@ -100,4 +101,6 @@ def _conclude(command: str, answers: list[Answer], states: Callable[[], list[Ans
                 failed |= state not in _ARRIVED[command]
                 why = f": {reason}" if reason not in ("", _REQUESTED) else ""
                 print(f"{namespace}: " * (len(answers) > 1) + state.capitalize() + why, flush=True)
+    if command == "land" and not failed:
+        time.sleep(SETTLE_SECONDS)
     return int(failed)

@@ -36,6 +36,7 @@ class Bridge:
 def folder(monkeypatch):
     with tempfile.TemporaryDirectory(prefix="mclq-") as name:
         monkeypatch.setenv("MCLQ_SOCKET_DIR", name)
+        monkeypatch.setattr("mclq_ros.cli.flight.SETTLE_SECONDS", 0.0)
         yield Path(name)
 
 
