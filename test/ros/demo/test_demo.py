@@ -21,15 +21,18 @@ def read_until(process, word):
     pytest.fail(f"the demo ended without '{word}':\n{text}")
 
 
+@pytest.mark.flight
 def test_the_demo_flies_the_study_records_it_and_names_its_report(cli):
     result = cli.demo("--duration", "15")
     assert (result["intrusions"], result["landed"], result["fell"]) == (0, True, False)
     assert result["closest_m"] > 0.5 and result["laps"] > 1.0 and result["outside_fence_m"] == 0
     assert 0 <= result["late_ticks"] < result["ticks"] and result["ticks"] > 500
     report = cli.folder / result["report"]
+    assert '"obstacles.circles":[0.0,0.0,0.15]' in report.read_text() and result["in_obstacle_m"] == 0
     assert "<html" in report.read_text().lower() and list(report.parent.glob("*.mcap"))
 
 
+@pytest.mark.flight
 def test_a_recorded_person_who_walks_straight_at_the_drone_is_dodged(cli):
     (cli.folder / "walk.csv").write_text("t,id,x,y\n0,ann,-2,0\n5,ann,2.5,0\n")
     (cli.folder / "lab.yaml").write_text(
@@ -40,6 +43,14 @@ def test_a_recorded_person_who_walks_straight_at_the_drone_is_dodged(cli):
     assert result["landed"] and result["intrusions"] == 0 and result["closest_m"] < 1.5
 
 
+@pytest.mark.flight
+def test_a_chaser_drives_the_drone_off_its_place_and_lets_it_land(cli):
+    result = cli.demo("--pattern", "chase", "--duration", "6", "--set", "task.kind=hover", "--no-record")
+    assert result["landed"] and result["intrusions"] == 0 and result["closest_m"] < 1.8
+    assert result["reason"] == "" and result["outside_fence_m"] == 0
+
+
+@pytest.mark.flight
 def test_ctrl_c_lands_first_and_leaves_no_process(cli):
     demo = cli.start("demo", "--json", "--no-record", start_new_session=True)
     read_until(demo, "flying")
@@ -49,6 +60,7 @@ def test_ctrl_c_lands_first_and_leaves_no_process(cli):
     assert cli.processes() == []
 
 
+@pytest.mark.flight
 def test_killing_the_demo_leaves_no_orphan_not_even_a_frozen_one(cli, eventually):
     demo = cli.start("demo", "--fault", "planner-frozen", "--duration", "2", "--no-record")
     read_until(demo, "holding")
@@ -58,6 +70,7 @@ def test_killing_the_demo_leaves_no_orphan_not_even_a_frozen_one(cli, eventually
     eventually(lambda: cli.processes() == [], seconds=30)
 
 
+@pytest.mark.flight
 def test_the_demo_finds_its_own_domain_where_another_terminal_can_land_it(cli):
     del cli.environment["ROS_DOMAIN_ID"]
     demo = cli.start("demo", "--no-record")
@@ -70,6 +83,7 @@ def test_the_demo_finds_its_own_domain_where_another_terminal_can_land_it(cli):
     assert "landed" in demo.communicate(timeout=30)[0]
 
 
+@pytest.mark.flight
 @pytest.mark.parametrize("source", ["tracker", "onboard"])
 def test_two_flights_in_a_row_and_an_emergency_stop_from_the_command_line(cli, eventually, source):
     assignments = {"takeoff.auto": False, "pose_source": source, "task.kind": "hover", "task.center": (0, 0)}
@@ -89,6 +103,7 @@ def test_two_flights_in_a_row_and_an_emergency_stop_from_the_command_line(cli, e
         assert refused.returncode == 1 and "off and on" in refused.stderr
 
 
+@pytest.mark.flight
 def test_when_every_node_is_interrupted_at_once_as_by_ros2_launch_the_drone_lands(cli, eventually):
     with Runner(sim_graph(), cli.folder) as runner:
         eventually(lambda: ": flying" in (cli.folder / "bridge.log").read_text(), seconds=600)
@@ -99,11 +114,13 @@ def test_when_every_node_is_interrupted_at_once_as_by_ros2_launch_the_drone_land
     assert '"landed": true' in (cli.folder / "world.log").read_text()
 
 
+@pytest.mark.flight
 def test_a_node_that_cannot_start_ends_the_demo_with_its_own_words(cli):
     done = cli.run("demo", "--no-record", "--set", "walkers.file=walk.csv")
     assert done.returncode == 2 and "walk.csv" in done.stderr and cli.processes() == []
 
 
+@pytest.mark.flight
 def test_a_flight_command_without_a_bridge_says_where_it_looked(cli, ros_domain):
     done = cli.run("land")
     assert done.returncode == 2 and f"domain {ros_domain}" in done.stderr
@@ -120,6 +137,7 @@ def test_a_flight_command_without_a_bridge_says_where_it_looked(cli, ros_domain)
         (["--set", "lamda=3"], "lambda"),
         (["--set", "lambda=-1"], "lambda"),
         (["--set", "uri=udp://127.0.0.1:9"], "simulation sets 'uri'"),
+        (["--person", "ann"], "needs --walks"),
         (["--params", "missing.yaml"], "missing.yaml"),
         (["--walks", "missing.csv"], "missing.csv"),
         (["--walks", "missing.csv", "--people", "2"], "Leave out"),
