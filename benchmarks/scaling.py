@@ -39,11 +39,17 @@ def growth():
 
 
 def ticks():
-    pilot = Pilot()
-    for count in (1, 5, 10):
+    pilot, angles = Pilot(), np.linspace(0, 2 * np.pi, 65)[:-1]
+    for count, columns in ((1, 0), (5, 0), (10, 0), (10, 10), (10, 64)):
+        ring = np.c_[2.3 * np.cos(angles), 2.3 * np.sin(angles), np.full(64, 0.1)]
+        pilot.update(
+            {"obstacles.circles": ring[np.linspace(0, 64, columns, endpoint=False, dtype=int)].ravel()}
+        )
         people = on_ticks([study_walk("random", 60, seed) for seed in range(count)], (0, 60))
         median, p99 = 1e3 * np.percentile(fly(pilot, people).step_seconds, (50, 99))
-        print(f"a tick among {count}: median {median:.2f} ms, p99 {p99:.2f} ms")
+        print(
+            f"a tick among {count} people and {columns} obstacles: median {median:.2f} ms, p99 {p99:.2f} ms"
+        )
 
 
 def memory():

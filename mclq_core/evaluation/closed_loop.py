@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from mclq_core.evaluation.firmware import FirmwareResponse
 from mclq_core.evaluation.score import Score
 from mclq_core.flight.command import TICK_SECONDS, Command
+from mclq_core.flight.room import Room
 from mclq_core.parameters import Values
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 DELAY_TICKS = 2
 NOISE_METRES = 0.003
 _HEAD_HEIGHT = 1.6
+_START_GAP = 0.3  # m from an obstacle
 
 # (time, the drone's xy) -> (people, xy). Called once for each tick, in order.
 Reacting = Callable[[float, np.ndarray], ArrayLike]
@@ -123,10 +125,21 @@ def limited(vector: complex, limit: float) -> complex:
 
 
 def clear_start(parameters: Values, crowd: np.ndarray) -> np.ndarray:
-    """The point of the orbit that is furthest from everyone in the first second of `crowd`."""
+    """The free point of the orbit that is furthest from everyone in the first second of `crowd`."""
     angles = np.arange(16) * math.tau / 16
     ring = parameters["task.radius"] * np.c_[np.cos(angles), np.sin(angles)] + parameters["task.center"]
     ring = np.clip(ring, parameters["fence.min"][:2], parameters["fence.max"][:2])
+    free = Room.of(parameters).obstacle_gaps(ring).min(axis=1, initial=math.inf) >= _START_GAP
+    ring = ring[free] if free.any() else _free_places(Room.of(parameters), ring)
     early = crowd[: round(1 / TICK_SECONDS)].reshape(-1, 2)
     early = early[np.isfinite(early).all(axis=1)]
     return ring[np.linalg.norm(ring[:, None] - early, axis=-1).min(axis=1, initial=math.inf).argmax()]
+
+
+def _free_places(room: Room, ring: np.ndarray) -> np.ndarray:
+    """For an orbit that is all blocked, the free place that is nearest to each of its points."""
+    grid = np.stack(np.meshgrid(*np.linspace(room.low, room.high, 41).T), axis=-1).reshape(-1, 2)
+    grid = grid[room.free_space(grid) >= _START_GAP]
+    if not len(grid):
+        raise ValueError("The obstacles leave no place to start from. Remove some, or widen the fence.")
+    return np.asarray(grid[np.linalg.norm(ring[:, None] - grid, axis=-1).argmin(axis=1)])

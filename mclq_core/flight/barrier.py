@@ -5,14 +5,16 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import nnls
 
-from mclq_core.flight.check import FENCE_GAIN, FENCE_GAP
 from mclq_core.flight.command import STEPS
+from mclq_core.flight.limits import REST_GAP
+from mclq_core.flight.response import Response
 from mclq_core.flight.situation import Proposal, Situation
 from mclq_core.parameters import Values
 
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _COMPASS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]  # the speed limit as a polygon
 _LIMITS = np.vstack([_COMPASS, np.eye(2), -np.eye(2)])
+_FENCE_GAIN = 3.0  # 1/s
 _SOFT, _HARD = 1e3, 1e6  # where not everything can hold, a person's barrier yields before the drone's limits
 
 
@@ -39,8 +41,8 @@ class Barrier:
         pass
 
     def propose(self, situation: Situation, values: Values) -> Proposal:
-        crowd, lag, ahead = situation.crowd, values["drone.lag"], self._ahead
-        position, velocity = np.reshape(situation.motion, (2, 2))
+        crowd, lag, ahead = situation.crowd, Response.of(values).mean_lag, self._ahead
+        position, velocity = np.reshape(situation.motion[:4], (2, 2))
         rest, closing = position + lag * velocity, velocity - crowd.velocities
         wish = np.array(situation.goal.velocity(*rest))
         gaps = position - crowd.positions
@@ -57,9 +59,9 @@ class Barrier:
         sides = np.where(sideways @ wish - (sideways * crowd.velocities).sum(axis=1) >= 0, 1.0, -1.0)
         wish = wish + self._swerve * (sides * np.maximum(floors - away @ wish, 0)) @ sideways
 
-        walls = np.concatenate([values["fence.min"][:2] - rest, rest - values["fence.max"][:2]]) + FENCE_GAP
+        walls = np.concatenate([values["fence.min"][:2] - rest, rest - values["fence.max"][:2]]) + REST_GAP
         floors = np.concatenate(
-            [floors, np.full(len(_COMPASS), -values["drone.max_speed"]), FENCE_GAIN * walls]
+            [floors, np.full(len(_COMPASS), -values["drone.max_speed"]), _FENCE_GAIN * walls]
         )
         weights = np.repeat([_SOFT, _HARD], [len(away), len(_LIMITS)])
         return Proposal(np.tile(nearest(wish, np.vstack([away, _LIMITS]), floors, weights), (STEPS, 1)))

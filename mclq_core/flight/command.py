@@ -10,6 +10,10 @@ import numpy as np
 STEPS = 12  # of a plan
 STEP_SECONDS = 0.1
 TICK_SECONDS = 0.02  # between plans
+CHECKPOINTS = (3, 7)  # the steps at which a plan's room to escape is judged
+
+# escape: the search's plan failed the check, or gave up its way out. cornered: no way out is left.
+Status = Literal["clear", "escape", "cornered"]
 
 
 @dataclass(frozen=True)
@@ -17,8 +21,7 @@ class Command:
     """Paths are in the plane and hold STEPS + 1 points, STEP_SECONDS apart, starting now."""
 
     velocity: np.ndarray  # (3,) m/s in the world frame
-    # escape: the search's plan failed the check, and was bent. cornered: no way out is left from a chaser.
-    status: Literal["clear", "escape", "cornered"]
+    status: Status
     clearance: float  # m that the check found between the plan and the nearest worst case; inf if alone
     path: np.ndarray  # (STEPS + 1, 2) where the drone will go
     names: tuple[str, ...]  # the people avoided, stale ones included

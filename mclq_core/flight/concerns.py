@@ -11,10 +11,15 @@ from mclq_core.parameters import Values
 def concerns(values: Values) -> list[str]:
     """A warning for each part of the pilot's `values` that is at odds with the rest, with its fix."""
     room, found = Room.of(values), []
-    for name, places, fix in _task_places(values):
-        if ((places < room.low) | (places > room.high)).any():
+    for name, (x, y), radius, fix in _task_circles(values):
+        if (np.subtract((x, y), radius) < room.low).any() or (np.add((x, y), radius) > room.high).any():
             found.append(f"{name} lies outside the fence. Change {fix}, or the fence.")
-        for obstacle in np.flatnonzero((room.obstacle_gaps(places) <= 0).any(axis=0)):
+        # A circle meets an obstacle when its radius lies between the nearest and the furthest point of that.
+        far_corner = np.maximum(abs(room.obstacles[:, :2] - (x, y)), abs(room.obstacles[:, 2:4] - (x, y)))
+        met = (room.obstacle_gaps((x, y)) <= radius) & (
+            radius <= np.hypot(*far_corner.T) + room.obstacles[:, 4]
+        )
+        for obstacle in np.flatnonzero(met):
             found.append(f"{name} lies inside {room.names[obstacle]}. Change {fix}, or the obstacle.")
     if values["min_clearance"] > values["clearance"]:
         found.append(
@@ -29,17 +34,15 @@ def concerns(values: Values) -> list[str]:
     return found
 
 
-def _task_places(values: Values) -> list[tuple[str, np.ndarray, str]]:
-    """The name of each part of the task, its points, and the parameters that place it."""
-    centre = np.array([values["task.center"]])
+def _task_circles(values: Values) -> list[tuple[str, tuple[float, float], float, str]]:
+    """Each part of the task: its name, its centre and radius, and the parameters that place it."""
+    centre = values["task.center"]
     if values["task.kind"] == "hover":
-        return [("The place to hover, ({:g}, {:g}),".format(*centre[0]), centre, "'task.center'")]
+        return [("The place to hover, ({:g}, {:g}),".format(*centre), centre, 0.0, "'task.center'")]
     if values["task.kind"] == "orbit":
-        angles = np.linspace(0, 2 * np.pi, 1440, endpoint=False)
-        ring = centre + values["task.radius"] * np.c_[np.cos(angles), np.sin(angles)]
-        return [("Part of the orbit", ring, "'task.center' or 'task.radius'")]
+        return [("Part of the orbit", centre, values["task.radius"], "'task.center' or 'task.radius'")]
     points = np.reshape(values["task.waypoints"] if values["task.kind"] == "waypoints" else (), (-1, 2))
     return [
-        (f"Waypoint {number}, ({x:g}, {y:g}),", np.array([[x, y]]), "'task.waypoints'")
+        (f"Waypoint {number}, ({x:g}, {y:g}),", (x, y), 0.0, "'task.waypoints'")
         for number, (x, y) in enumerate(points, 1)
     ]

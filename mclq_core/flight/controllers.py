@@ -11,8 +11,9 @@ import numpy as np
 from mclq_core.baselines import IterativeLQ, Mppi
 from mclq_core.flight.command import STEP_SECONDS, STEPS
 from mclq_core.flight.game import drone_game
-from mclq_core.flight.game_setup import SEATS, pose_game
+from mclq_core.flight.game_setup import SIZES, GameSetup
 from mclq_core.flight.minimax import Minimax
+from mclq_core.flight.response import Response
 from mclq_core.flight.situation import Controller, Proposal, Situation
 from mclq_core.game import Game
 from mclq_core.parameters import Values
@@ -32,8 +33,8 @@ class NoAvoidance:
         pass
 
     def propose(self, situation: Situation, values: Values) -> Proposal:
-        x, y, vx, vy = situation.motion
-        lag = values["drone.lag"]  # ask for what will be right once the drone has responded
+        x, y, vx, vy = situation.motion[:4]
+        lag = Response.of(values).mean_lag  # ask for what will be right once the drone has responded
         return Proposal(np.tile(situation.goal.velocity(x + lag * vx, y + lag * vy), (STEPS, 1)))
 
 
@@ -41,7 +42,8 @@ class GameBaseline:
     """Another method on the very game that MCLQ plays: the same model, costs and prediction."""
 
     def __init__(self, method: Callable[[Game], IterativeLQ | Mppi]) -> None:
-        self._methods = [method(drone_game(seats)) for seats in SEATS]
+        self._methods = [method(drone_game(people)) for people in SIZES]
+        self._setups = {each.game: GameSetup(each.game) for each in self._methods}
         self.reset()
 
     def reset(self) -> None:
@@ -55,7 +57,7 @@ class GameBaseline:
         if method is not self._method:
             self._method = method
             method.reset()
-        state, nominal, _ = pose_game(method.game, situation, values)
+        state, nominal = self._setups[method.game].pose(situation, values)
         plan = method.solve(state, nominal, shift=situation.elapsed / STEP_SECONDS)
         return Proposal(plan.robot * values["drone.max_speed"])
 

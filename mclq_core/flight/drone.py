@@ -1,4 +1,4 @@
-"""The drone's present position and velocity, from late fixes and the commands sent since."""
+"""The drone's present motion, from late fixes and the commands sent since."""
 
 from __future__ import annotations
 
@@ -6,19 +6,21 @@ import math
 from collections import deque
 
 from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.response import DELAY, Axis, Response
 from mclq_core.flight.tracks import JUMP, SAME_FIX, gains
 from mclq_core.parameters import Values
 
 MEMORY = 0.08  # s over which the filter forgets; the model of the velocity loop does the rest
 LONGEST_GAP = 0.5  # s beyond which the model is not trusted
 
-Motion = tuple[float, float, float, float]  # x, y, vx, vy
+Motion = tuple[float, ...]  # x and y of each in turn: position, velocity, acceleration, the estimate's lead
 
 
 class DroneFilter:
     def __init__(self) -> None:
         self._time = -math.inf
-        self._motion: Motion = (0.0, 0.0, 0.0, 0.0)
+        self._axes: list[Axis] = [(0.0, 0.0, 0.0, 0.0)] * 2
+        # Each with the time from which it acts.
         self._commands: deque[tuple[float, float, float]] = deque([(-math.inf, 0.0, 0.0)], maxlen=1000)
 
     @property
@@ -26,37 +28,32 @@ class DroneFilter:
         return self._commands[-1][1:]
 
     def sent(self, t: float, vx: float, vy: float) -> None:
-        self._commands.append((t, vx, vy))
+        self._commands.append((t + DELAY, vx, vy))
 
     def update(self, t: float, x: float, y: float, age: float, values: Values) -> Motion:
-        """Take a fix, and predict from it to `t`."""
-        time = t - min(age, LONGEST_GAP) - values["latency"]
+        """Take a fix, and predict from it to when a command that is sent at `t` begins to act."""
+        time, response = t - min(age, LONGEST_GAP) - values["latency"], Response.of(values)
         interval = time - self._time
         if interval >= SAME_FIX:
-            px, py, vx, vy = self._predict(time, values) if interval < LONGEST_GAP else (x, y, 0.0, 0.0)
-            miss_x, miss_y = x - px, y - py
-            if math.hypot(miss_x, miss_y) > JUMP:
-                px, py, miss_x, miss_y = x, y, 0.0, 0.0
-            to_position, to_velocity = gains(interval, MEMORY)
+            at_rest = [(x, 0.0, 0.0, 0.0), (y, 0.0, 0.0, 0.0)]
+            axes = self._predict(time, response) if interval < LONGEST_GAP else at_rest
+            misses = x - axes[0][0], y - axes[1][0]
+            to_position, to_velocity = (1.0, 0.0) if math.hypot(*misses) > JUMP else gains(interval, MEMORY)
             self._time = time
-            self._motion = (
-                px + to_position * miss_x,
-                py + to_position * miss_y,
-                vx + to_velocity * miss_x,
-                vy + to_velocity * miss_y,
-            )
+            self._axes = [
+                (position + to_position * miss, velocity + to_velocity * miss, acceleration, lead)
+                for (position, velocity, acceleration, lead), miss in zip(axes, misses, strict=True)
+            ]
             while len(self._commands) > 1 and self._commands[1][0] <= time:
                 self._commands.popleft()
-        return self._predict(t, values)
+        (x, vx, ax, lead_x), (y, vy, ay, lead_y) = self._predict(t + DELAY, response)
+        return x, y, vx, vy, ax, ay, lead_x, lead_y
 
-    def _predict(self, until: float, values: Values) -> Motion:
-        (x, y, vx, vy), now = self._motion, self._time
-        lag, max_accel = values["drone.lag"], values["drone.max_accel"]
+    def _predict(self, until: float, response: Response) -> list[Axis]:
+        (east, north), now = self._axes, self._time
         ends = [min(command[0], until) for command in self._commands][1:]
         for (_, ux, uy), end in zip(self._commands, [*ends, until], strict=True):
             while end - now > 1e-6:
                 step = min(end - now, TICK_SECONDS)
-                rate = step * min(1 / lag, max_accel / max(math.hypot(ux - vx, uy - vy), 1e-9))
-                vx, vy = vx + rate * (ux - vx), vy + rate * (uy - vy)
-                x, y, now = x + step * vx, y + step * vy, now + step
-        return x, y, vx, vy
+                east, north, now = response.step(east, ux, step), response.step(north, uy, step), now + step
+        return [east, north]

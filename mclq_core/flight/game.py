@@ -1,6 +1,6 @@
-"""The game that the pilot solves: a drone with a lagged velocity loop, among people who move by velocity.
+"""The game that the pilot solves: a drone that tilts with a lag, among people who move by velocity.
 
-State: the drone's position, velocity and last command, the time, a discount, then each person's position.
+State: the drone's Motion and last command, the time, a discount, then each person's position.
 The robot's action is the command as a share of the top speed.
 """
 
@@ -11,12 +11,16 @@ from typing import Any
 import numpy as np
 
 from mclq_core.bounds import Ball
-from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS
+from mclq_core.flight.command import CHECKPOINTS, STEP_SECONDS, STEPS, TICK_SECONDS
+from mclq_core.flight.response import advance
 from mclq_core.flight.tasks import APPROACH
 from mclq_core.flight.tracks import MAX_SPEED
 from mclq_core.game import Game
 
-POSITION, VELOCITY, COMMAND, TIME, DISCOUNT, PEOPLE = slice(0, 2), slice(2, 4), slice(4, 6), 6, 7, 8
+POSITION, VELOCITY, COMMAND, TIME, DISCOUNT, PEOPLE = slice(0, 2), slice(2, 4), slice(8, 10), 10, 11, 12
+OBSTACLES = 3  # the nearest are played; the limits hold for all
+_COAST = 0.3  # s: the fence is kept by where the drone would come to rest
+_AT_CHECKPOINTS = (5.0, 1.0)  # the nearer one is surer, and sooner too late to mend
 
 _CONTACT_REACH, _WARY_REACH = 1.15, 3.0  # of those two terms, in clearances
 WEIGHTS = {
@@ -28,8 +32,9 @@ WEIGHTS = {
     "tracking": 4.0,  # the other tasks' velocity
     "smooth": 4.9,  # change of command in a step
     "first": 33.0,  # and from the last tick's
-    "outside": 116.0,  # of the inset fence
-    "corner": 11.0,  # outside the same fence with its corners rounded
+    "outside": 400.0,  # of the inset fence
+    "furniture": 150.0,  # depth into a grown obstacle
+    "room": 400.0,  # long-run value that is lacking
     "worst": 315.0,  # depth into the clearance of the adversary
     "contact": 990.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
     "wary": 0.75,  # gentle and wide, so that the drone gives way before it has to
@@ -42,17 +47,16 @@ def _length(vector: np.ndarray) -> Any:
 
 
 def _dynamics(x: np.ndarray, u: np.ndarray, w: np.ndarray, p: Any) -> np.ndarray:
-    max_speed, max_accel, lag = p.drone
-    command = max_speed * u
-    error = command - x[VELOCITY]
-    change = error * min(1 - np.exp(-STEP_SECONDS / lag), max_accel * STEP_SECONDS / _length(error))
-    position = x[POSITION] + STEP_SECONDS * (x[VELOCITY] + 0.55 * change)
+    command = p.max_speed * u
+    motion = np.ravel(
+        [advance(x[i], x[2 + i], x[4 + i], x[6 + i], command[i], p.response) for i in (0, 1)], "F"
+    )
     clock = [x[TIME] + STEP_SECONDS, x[DISCOUNT] * p.discount]
-    return np.concatenate([position, x[VELOCITY] + change, command, clock, x[PEOPLE:] + STEP_SECONDS * w])
+    return np.concatenate([motion, command, clock, x[PEOPLE:] + STEP_SECONDS * w])
 
 
 def _task(x: np.ndarray, command: np.ndarray, p: Any) -> Any:
-    point, radius, speed, desired = p.goal[:2], p.goal[2], p.goal[3], p.goal[4:]
+    point, radius, speed, desired = p.goal[:2], p.goal[2], p.goal[3], p.goal[4:6]
     offset, velocity = x[POSITION] - point, x[VELOCITY]
     distance = _length(offset)
     outwards, stray = offset * (1 / distance), (distance - radius) ** 2
@@ -68,34 +72,48 @@ def _task(x: np.ndarray, command: np.ndarray, p: Any) -> Any:
 def _smooth(x: np.ndarray, command: np.ndarray, p: Any) -> Any:
     """The orbit's own turn is free. Charging for it would draw the drone inside the radius."""
     later, last = x[TIME] > 0, x[COMMAND]
-    turn = p.turn_rate * np.where(later, STEP_SECONDS, TICK_SECONDS)
+    turn = p.goal[6] * np.where(later, STEP_SECONDS, TICK_SECONDS)
     change = command - last - turn * np.array([-last[1], last[0]])
     return np.where(later, p.smooth, p.first) * (change @ change)
 
 
-def _safety(x: np.ndarray, p: Any) -> dict[str, Any]:
+def _people(x: np.ndarray, p: Any) -> dict[str, Any]:
     position = x[POSITION]
     worst = contact = wary = 0.0
-    for person, seat in zip(x[PEOPLE:].reshape(-1, 2), p.seats, strict=True):
-        velocity, clearance = seat[2:4], seat[4]
+    for person, seen in zip(x[PEOPLE:].reshape(-1, 2), p.people, strict=True):
+        velocity, clearance = seen[2:4], seen[4]
         worst += max(clearance - _length(position - person), 0) ** 2
         # Where λ lets a person reach the drone whatever it does, the prediction still says where to go.
-        distance = _length(position - seat[:2] - velocity * x[TIME])
+        distance = _length(position - seen[:2] - velocity * x[TIME])
         contact += (max(_CONTACT_REACH * clearance - distance, 0) / (distance + 0.15)) ** 2
         wary += max(_WARY_REACH * clearance - distance, 0) ** 2
-    beyond = np.maximum(p.fence[:2] - position, position - p.fence[2:])
-    rounding, allowed, threat = p.corners
-    outside, cornered = np.maximum(beyond, 0), _length(np.maximum(beyond + rounding, 0)) - allowed
+    lacking: Any = 0.0
+    for step, weight, row in zip(CHECKPOINTS, _AT_CHECKPOINTS, p.lacking, strict=True):
+        there = abs(x[TIME] - step * STEP_SECONDS) < STEP_SECONDS / 2
+        lacking += np.where(there, weight * max(row[0] - row[1:] @ x[:4], 0) ** 2, 0)
     return {
         "worst": p.worst * x[DISCOUNT] * worst,
         "predicted": p.contact * x[DISCOUNT] * contact + p.wary * wary,
-        "cornered": p.corner * threat * max(cornered, 0) ** 2,
-        "fence": p.outside * (outside @ outside),
+        "cornered": p.room * lacking,
     }
 
 
+def _room(x: np.ndarray, p: Any) -> dict[str, Any]:
+    position, depths = x[POSITION], 0.0
+    for box in p.obstacles:
+        gap = _length(np.maximum(np.maximum(box[:2] - position, position - box[2:4]), 0))
+        depths += max(box[4] - gap, 0) ** 2
+    rest = position + _COAST * x[VELOCITY]
+    outside = np.maximum(np.maximum(p.fence[:2] - rest, rest - p.fence[2:]), 0)
+    return {"fence": p.outside * (outside @ outside), "obstacles": p.furniture * depths}
+
+
+def _safety(x: np.ndarray, p: Any) -> dict[str, Any]:
+    return {**_people(x, p), **_room(x, p)}
+
+
 def _stage_cost(x: np.ndarray, u: np.ndarray, w: np.ndarray, p: Any) -> dict[str, Any]:
-    command = p.drone[0] * u
+    command = p.max_speed * u
     return {"task": _task(x, command, p), "smooth": _smooth(x, command, p), **_safety(x, p)}
 
 
@@ -104,14 +122,15 @@ def _intercept(x: np.ndarray, target: np.ndarray, steps: float, p: Any) -> np.nd
 
 
 def drone_game(people: int) -> Game:
-    """`pose_game` sets every parameter but the weights."""
+    """The game for up to `people`. `GameSetup` sets every parameter but the weights."""
     scene: dict[str, Any] = {
-        "drone": np.ones(3),  # top speed, top acceleration, lag
+        "max_speed": 1.0,
+        "response": np.zeros(8),  # as `Response.stepped` gives it
         "fence": np.zeros(4),  # low corner, high corner
-        "corners": np.zeros(3),  # their radius, how far out along it is free, and 0 to 1 for someone near
-        "goal": np.zeros(6),  # point, radius, speed, the user's velocity
-        "turn_rate": 0.0,  # of the orbit, rad/s
-        "seats": np.zeros((people, 5)),  # each person's position, velocity, and distance to keep
+        "obstacles": np.zeros((OBSTACLES, 5)),  # as in Room
+        "goal": np.zeros(7),  # point, radius, speed, the user's velocity, the orbit's turn in rad/s
+        "people": np.zeros((people, 5)),  # each person's position, velocity, and distance to keep
+        "lacking": np.zeros((len(CHECKPOINTS), 5)),  # as in Outlook
     }
     return Game(
         _dynamics,

@@ -2,59 +2,67 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from mclq_core.flight.command import STEPS
+from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.game import OBSTACLES
+from mclq_core.flight.limits import REST_GAP
+from mclq_core.flight.response import Response
+from mclq_core.flight.room import Room
+from mclq_core.flight.route import KEPT_GAP
 from mclq_core.flight.situation import Situation
-from mclq_core.flight.tasks import FENCE_INSET, Goal
 from mclq_core.game import Game
 from mclq_core.parameters import Values
 
-SEATS = (1, 2, 5, 10)  # a game is compiled for each of these numbers of people; the nearest ten are played
-_FAR = 1e3  # m from the drone, where an empty seat stands
-_ROUNDING, _ROUNDED_INSET = 1.9, 0.1  # m: the radius of the rounded fence's corners, and its own inset
-_THREAT = 3.1  # m from the nearest person at which corners start to count; fully so 1 m nearer
-
-Box = tuple[float, float, float, float]  # west, south, east, north
+SIZES = (1, 2, 5, 10)  # a game is compiled for each of these numbers of people; the nearest ten are played
+_FAR = 1e3  # m from the drone, where a person or an obstacle that is not there stands
+_LOOK_AHEAD = 0.4  # s along the drone's velocity, from where the nearest obstacles are chosen
 
 
-def pose_game(game: Game, situation: Situation, values: Values) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Set the drone game's parameters. Returns its state, the predicted actions, and who was seated."""
-    crowd, goal, (x, y, _, _) = situation.crowd, situation.goal, situation.motion
-    seated: np.ndarray = np.arange(len(crowd.names))
-    seats = np.empty((max(len(seated), game.people), 5))
-    seats[:] = x + _FAR, y, 0.0, 0.0, 0.0
-    taken = seats[: len(seated)]
-    taken[:, :2], taken[:, 2:4] = crowd.positions, crowd.velocities
-    taken[:, 4] = crowd.stale + values["clearance"]
-    distances = np.hypot(seats[:, 0] - x, seats[:, 1] - y)
-    if len(seated) > game.people:
-        seated = np.sort(np.argsort(distances - seats[:, 4])[: game.people])
-        seats = seats[seated]
-    fence = _inset_fence(values)
-    game.set(
-        drone=(values["drone.max_speed"], values["drone.max_accel"], values["drone.lag"]),
-        fence=fence,
-        corners=(*_rounded(fence, goal), min(max(_THREAT - distances.min(), 0.0), 1.0)),
-        goal=(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0))),
-        turn_rate=goal.speed / goal.radius if goal.radius else 0.0,
-        seats=seats,
-    )
-    state = np.concatenate([(*situation.motion, *situation.last_command, 0.0, 1.0), seats[:, :2].ravel()])
-    return state, seats[:, 2:4].reshape(1, -1).repeat(STEPS, axis=0), seated
+class GameSetup:
+    """Sets the parameters of one drone game: those of the room only when the pilot's values are new."""
 
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._values: Values | None = None
 
-def _inset_fence(values: Values) -> Box:
-    (west, south, _), (east, north, _) = values["fence.min"], values["fence.max"]
-    inset = min(FENCE_INSET, (east - west) / 2, (north - south) / 2)
-    return west + inset, south + inset, east - inset, north - inset
+    def pose(self, situation: Situation, values: Values) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the game's state, and the people's predicted actions."""
+        if values is not self._values:
+            self._furnish(values)
+        game, crowd, goal, (x, y, vx, vy) = self._game, situation.crowd, situation.goal, situation.motion[:4]
+        people = np.empty((max(len(crowd.names), game.people), 5))
+        people[:] = x + _FAR, y, 0.0, 0.0, 0.0
+        there = people[: len(crowd.names)]
+        there[:, :2], there[:, 2:4], there[:, 4] = (
+            crowd.positions,
+            crowd.velocities,
+            crowd.stale + situation.clearance,
+        )
+        if len(people) > game.people:
+            gaps = np.hypot(people[:, 0] - x, people[:, 1] - y) - people[:, 4]
+            people = people[np.sort(np.argsort(gaps)[: game.people])]
+        turn_rate = goal.speed / goal.radius if goal.radius else 0.0
+        game.set(
+            goal=(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0)), turn_rate),
+            people=people,
+            lacking=situation.outlook.lacking,
+        )
+        if len(self._grown) > OBSTACLES:
+            gaps = self._room.obstacle_gaps((x + _LOOK_AHEAD * vx, y + _LOOK_AHEAD * vy))
+            game.set(obstacles=self._grown[np.argsort(gaps)[:OBSTACLES]])
+        state = np.concatenate(
+            [(*situation.motion, *situation.last_command, 0.0, 1.0), people[:, :2].ravel()]
+        )
+        return state, people[:, 2:4].reshape(1, -1).repeat(STEPS, axis=0)
 
-
-def _rounded(fence: Box, goal: Goal) -> tuple[float, float]:
-    """Along a rounded fence the drone slides past a chaser. The task's own place is never cut off."""
-    (west, south, east, north), (x, y) = fence, goal.point
-    radius = min(_ROUNDING, (east - west) / 2, (north - south) / 2)
-    task = math.hypot(max(west - x, x - east, -radius) + radius, max(south - y, y - north, -radius) + radius)
-    return radius, max(radius - _ROUNDED_INSET, task + goal.radius if goal.desired is None else 0.0)
+    def _furnish(self, values: Values) -> None:
+        self._values, self._room = values, Room.of(values)
+        self._grown = np.add(self._room.obstacles, (0.0, 0.0, 0.0, 0.0, KEPT_GAP))
+        absent = np.tile((_FAR, _FAR, _FAR, _FAR, 0.0), (OBSTACLES, 1))
+        self._game.set(
+            max_speed=values["drone.max_speed"],
+            response=Response.of(values).stepped(STEP_SECONDS),
+            fence=(*(self._room.low + REST_GAP), *(self._room.high - REST_GAP)),
+            obstacles=np.vstack([self._grown, absent])[:OBSTACLES],
+        )

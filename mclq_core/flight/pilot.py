@@ -1,19 +1,28 @@
-"""One tick of flight: filter, set the task, solve, check."""
+"""One tick of flight: filter, set the task, look ahead, solve, check."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.flight import check
-from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS, Command
+from mclq_core.flight import check, route
+from mclq_core.flight.caution import Caution
+from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS, Command, Status
 from mclq_core.flight.controllers import make_controller
 from mclq_core.flight.drone import DroneFilter
+from mclq_core.flight.escapes import ESCAPE_STEP_SECONDS
+from mclq_core.flight.last_resort import LastResort
+from mclq_core.flight.limits import Limits
 from mclq_core.flight.minimax import Minimax
+from mclq_core.flight.outlook import Lookout
+from mclq_core.flight.pursuit import Pursuit
+from mclq_core.flight.response import Response
 from mclq_core.flight.settings import PILOT
 from mclq_core.flight.situation import Situation
 from mclq_core.flight.tasks import Task
@@ -22,7 +31,8 @@ from mclq_core.game import checked
 from mclq_core.parameters import Values
 
 CLIMB_GAIN, MAX_CLIMB = 2.0, 0.5  # 1/s, m/s
-_OVERHEAD_SECONDS = 3e-4  # of a tick, besides the solve
+_AMPLE = 0.4  # m of long-run value to spare, with which a user's velocity may pass unchanged
+_OVERHEAD_SECONDS = 5e-4  # of a tick, besides the solve
 _TIMES = STEP_SECONDS * np.arange(STEPS + 1.0)[:, None]
 
 
@@ -31,8 +41,9 @@ class Pilot:
 
     def __init__(self, parameters: Values | None = None) -> None:
         self._values = PILOT.resolve(parameters)
+        self._adopt(self._values)
         self._controller = make_controller(self._values["controller"])
-        self._stray = check.reach(self._values["lambda"])
+        route.load()
         self.reset()
         self.step(0.0, (0.0, 0.0, 1.0), {"warm-up": (0.3, 0.0, 1.0)})  # compiles what is left
         self.reset()
@@ -51,7 +62,7 @@ class Pilot:
         values = PILOT.resolve(changes, self._values)
         if values["controller"] != self._values["controller"]:
             self._controller = make_controller(values["controller"])
-        self._values, self._stray = values, check.reach(values["lambda"])
+        self._adopt(values)
 
     def tick_seconds(self, changes: Values | None = None) -> float:
         """About how long a step would take on this machine with `changes`, for the people in the room."""
@@ -63,6 +74,8 @@ class Pilot:
         """Forget every track, the task's progress and the last plan."""
         self._time: float | None = None
         self._drone, self._tracks, self._task = DroneFilter(), Tracks(), Task()
+        self._pursuit, self._lookout, self._last_resort = Pursuit(), Lookout(), LastResort()
+        self._plan, self._spare = np.zeros((STEPS, 2)), 0.0
         self._controller.reset()
 
     def step(
@@ -88,6 +101,7 @@ class Pilot:
         if self._time is not None and t < self._time:
             self.reset()
         values, elapsed = self._values, TICK_SECONDS if self._time is None else t - self._time
+        caution = self._caution
         wish = (0.0, 0.0) if desired is None else planar("desired", desired)
         if not math.isfinite(math.hypot(*wish)):
             wish = (0.0, 0.0)
@@ -95,35 +109,58 @@ class Pilot:
         crowd = self._tracks.update(t, people, ages or {}, values)
         motion = self._drone.update(t, x, y, drone_age, values)
         goal = self._task.goal(motion[0], motion[1], values, wish, hold)
-        proposal = self._controller.propose(
-            Situation(elapsed, motion, self._drone.last_command, crowd, goal), values
+        pursuers = self._pursuit.update(elapsed, crowd, motion, values["drone.max_speed"])
+        outlook = self._lookout.look(
+            motion, self._plan, pursuers, self._limits, self._escape_step, caution.wanted, caution.wished
         )
-
+        outlook = caution.raised(outlook)
+        self._spare = caution.spare(self._spare, outlook)
+        situation = Situation(
+            elapsed, motion, self._drone.last_command, crowd, goal, outlook, *caution.afforded(self._spare)
+        )
+        proposal = self._controller.propose(situation, values)
         predicted = crowd.positions[:, None] + crowd.velocities[:, None] * _TIMES
-        scene = motion, predicted, crowd.stale, self._stray, values
-        # Baselines get the fence and the speed limit, but no escapes: they are to be seen as they are.
-        minimax = self._controller if isinstance(self._controller, Minimax) else None
-        verdict = check.judge(proposal.commands, *scene, escape=minimax is not None)
-        if minimax:
-            if goal.desired is not None:
-                plain = check.judge(np.tile(goal.desired, (STEPS, 1)), *scene, escape=False)
-                gaps = np.linalg.norm(plain.path - predicted, axis=-1) - crowd.stale[:, None] - self._stray
-                verdict = plain if (gaps >= values["clearance"]).all() else verdict
-            minimax.flown(verdict.commands, values)
+        verdict, status = self._review(proposal.commands, situation, predicted)
 
         vx, vy = verdict.commands[0].tolist()
-        self._time = t
+        self._time, self._plan = t, verdict.commands
         self._drone.sent(t, vx, vy)
         return Command(
             velocity=np.array([vx, vy, self._climb(z, vx, vy)]),
-            status="escape" if minimax and not verdict.passed else "clear",
-            clearance=verdict.clearance,
+            status=status,
+            clearance=verdict.clearance(caution.stray),
             path=verdict.path,
             names=crowd.names,
             predicted=predicted,
             worst=predicted if proposal.worst is None else proposal.worst,
-            margin=crowd.stale[:, None] + self._stray,
+            margin=crowd.stale[:, None] + caution.stray,
         )
+
+    def _review(
+        self, commands: np.ndarray, situation: Situation, predicted: np.ndarray
+    ) -> tuple[check.Verdict, Status]:
+        """The proposal as it will be flown."""
+        judge = partial(
+            check.judge, motion=situation.motion, predicted=predicted, stale=situation.crowd.stale,
+            limits=self._limits,
+        )  # fmt: skip
+        verdict, caution, outlook = judge(commands), self._caution, situation.outlook
+        # Baselines get the limits, but no last resort: they are to be seen as they are.
+        if not isinstance(self._controller, Minimax):
+            return verdict, "clear"
+        if (
+            situation.goal.desired is not None
+            and min(outlook.now, *outlook.planned) > caution.wanted + _AMPLE
+        ):
+            plain = judge(np.tile(situation.goal.desired, (STEPS, 1)))
+            verdict = plain if plain.clearance(caution.stray, STEPS) >= self._values["clearance"] else verdict
+        verdict, status = self._last_resort.review(verdict, situation, caution, judge)
+        self._controller.flown(verdict.commands, self._values)
+        return verdict, status
+
+    def _adopt(self, values: dict[str, Any]) -> None:
+        self._values, self._limits, self._caution = values, Limits.of(values), Caution(values)
+        self._escape_step = Response.of(values).stepped(ESCAPE_STEP_SECONDS)
 
     def _climb(self, z: float, vx: float, vy: float) -> float:
         """Towards the task's height, with the speed that dodging leaves over."""

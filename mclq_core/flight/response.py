@@ -13,7 +13,7 @@ The constants are a least-squares fit to the firmware's controller; docs/archite
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mclq_core.parameters import Values
 
@@ -23,6 +23,7 @@ _GAIN_TIMES_LAG = 1.22
 _LIMIT_OVER_PEAK = 1.1  # the tilt lags, so a manoeuvre ends before the acceleration reaches the limit
 
 Axis = tuple[float, float, float, float]  # position, velocity, acceleration, lead
+Step = tuple[float, float, float, float, float, float, float, float]
 
 
 class Response(NamedTuple):
@@ -36,6 +37,11 @@ class Response(NamedTuple):
         limit = _LIMIT_OVER_PEAK * values["drone.max_accel"]
         return cls(_GAIN_TIMES_LAG / values["drone.lag"], limit, values["drone.tilt_lag"])
 
+    @property
+    def mean_lag(self) -> float:
+        """Seconds by which the velocity trails a command that changes slowly."""
+        return 1 / self.gain + LEAD * LEAD_FADES
+
     def step(self, axis: Axis, command: float, seconds: float) -> Axis:
         """One axis after `command` has acted for `seconds`, a tick at most. The caller applies DELAY."""
         position, velocity, acceleration, lead = axis
@@ -44,3 +50,27 @@ class Response(NamedTuple):
         change = 0.5 * seconds * (acceleration + reached)
         lead += seconds * (LEAD * reached - lead / LEAD_FADES)
         return position + seconds * (velocity + 0.5 * change), velocity + change, reached, lead
+
+    def stepped(self, seconds: float) -> Step:
+        """The same model for steps as long as a plan's. `advance` takes the result."""
+        decay = math.exp(-seconds / self.tilt_lag)
+        in_velocity = self.tilt_lag / seconds * (1 - decay)
+        in_position = 2 * self.tilt_lag / seconds * (1 - in_velocity)
+        # The loop answers the step's mean error, which its own answer changes. This keeps long steps stable.
+        ahead, fade = 0.5 * seconds * (1 + LEAD), math.exp(-0.5 * seconds / LEAD_FADES)
+        gain = self.gain / (1 + self.gain * ahead * (1 - in_position))
+        return seconds, gain, self.limit, ahead * in_position, decay, in_velocity, in_position, fade
+
+
+def advance(position: Any, velocity: Any, acceleration: Any, lead: Any, command: Any, step: Any) -> Any:
+    """One axis after a step of `Response.stepped`. It is both traced and compiled."""
+    seconds, gain, limit, ahead, decay, in_velocity, in_position, fade = step
+    wanted = max(-limit, min(gain * (command - velocity - fade * lead - ahead * acceleration), limit))
+    left = acceleration - wanted
+    change = seconds * (wanted + in_velocity * left)
+    return (
+        position + seconds * (velocity + 0.5 * seconds * (wanted + in_position * left)),
+        velocity + change,
+        wanted + decay * left,
+        fade * (fade * lead + LEAD * change),
+    )

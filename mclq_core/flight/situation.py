@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from mclq_core.flight.drone import Motion
+from mclq_core.flight.outlook import Outlook
 from mclq_core.flight.tasks import Goal, Point
 from mclq_core.flight.tracks import Crowd
 from mclq_core.parameters import Values
@@ -22,6 +23,9 @@ class Situation:
     last_command: Point
     crowd: Crowd
     goal: Goal
+    outlook: Outlook
+    margin: float  # λ, and the clearance in metres, as far as there is room for them
+    clearance: float
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
+
+from mclq_core.flight.room import Room
+from mclq_core.flight.route import KEPT_GAP, LEAST_GAP, Point, Route, corners, gaps
 from mclq_core.parameters import Values
 
 APPROACH = 1.5  # 1/s: speed asked for each metre from the place to be
 REACHED = 0.25  # m from a waypoint
 FENCE_INSET = 0.35  # m inside the fence that a task keeps
-
-Point = tuple[float, float]
+_RING_SPACING = 0.1  # m between the points at which an orbit is tested against the obstacles
+_AHEAD = 1.0  # m along the orbit at which an obstacle on it is first gone round
 
 
 @dataclass(frozen=True)
@@ -37,11 +43,13 @@ class Goal:
 
 
 class Task:
-    """The task's own memory: the waypoint that is next, and the place at which a hold began."""
+    """The task's own memory: the next waypoint, the route in use, and the place at which a hold began."""
 
     def __init__(self) -> None:
         self._waypoint = 0
         self._anchor: Point | None = None
+        self._route: Route | None = None
+        self._detour: tuple[Any, int] | None = None  # an orbit, and the point at which to rejoin it
 
     def goal(self, x: float, y: float, values: Values, desired: Point, hold: bool) -> Goal:
         top_speed = values["drone.max_speed"]
@@ -56,20 +64,80 @@ class Task:
         if kind == "follow":
             scale = top_speed / max(math.hypot(*desired), top_speed)
             return Goal((x, y), 0.0, desired=(desired[0] * scale, desired[1] * scale))
+        room = Room.of(values)
         if kind == "orbit":
-            return Goal(values["task.center"], speed, values["task.radius"])
+            return self._orbit(x, y, room, Goal(values["task.center"], speed, values["task.radius"]))
         if kind == "hover":
-            return Goal(values["task.center"], speed)
-        if math.dist((x, y), self._next_waypoint(values)) < REACHED:
+            place = free_place(room, values["task.center"], LEAST_GAP)
+            return Goal(self._aim(x, y, room, place) or (x, y), speed)
+        if math.dist((x, y), self._next_waypoint(room, values)) < REACHED:
             self._waypoint += 1
-        return Goal(self._next_waypoint(values), speed)
+        aim = self._aim(x, y, room, self._next_waypoint(room, values))
+        if aim is None:  # one that cannot be reached would end the round
+            self._waypoint += 1
+        return Goal(aim or (x, y), speed)
 
-    def _next_waypoint(self, values: Values) -> Point:
-        """Brought inside the fence, since one that cannot be reached would end the round."""
-        points, low, high = values["task.waypoints"], values["fence.min"], values["fence.max"]
+    def _next_waypoint(self, room: Room, values: Values) -> Point:
+        points = values["task.waypoints"]
         first = 2 * self._waypoint % len(points)
-        x, y = (
-            min(max(points[first + axis], low[axis] + FENCE_INSET), high[axis] - FENCE_INSET)
-            for axis in (0, 1)
-        )
-        return x, y
+        return free_place(room, points[first : first + 2], FENCE_INSET)
+
+    def _aim(self, x: float, y: float, room: Room, place: Point) -> Point | None:
+        if not len(room.obstacles):
+            return place
+        if self._route is None or self._route.room is not room or self._route.goal != place:
+            self._route = Route(room, place)
+        return self._route.aim(x, y)
+
+    def _orbit(self, x: float, y: float, room: Room, orbit: Goal) -> Goal:
+        """The orbit itself where it is free ahead, else the way to where it next is."""
+        if not len(room.obstacles) or not orbit.speed:
+            return orbit
+        ring, rejoin, ahead = _ring(room, orbit.point, orbit.radius)
+        if rejoin is None:
+            return Goal(self._aim(x, y, room, free_place(room, ring[0], FENCE_INSET)) or (x, y), orbit.speed)
+        here = round(math.atan2(y - orbit.point[1], x - orbit.point[0]) / math.tau * len(ring)) % len(ring)
+        target = rejoin[here]
+        if self._detour and self._detour[0] is ring and math.dist((x, y), ring[self._detour[1]]) > 0.5:
+            left = (self._detour[1] - here) % len(ring)
+            if left < 0.5 * len(ring) or left <= (target - here) % len(ring):  # else it has been passed
+                target = self._detour[1]
+        aim, self._detour = self._aim(x, y, room, ring[target]), None
+        if aim is None or (aim == ring[target] and rejoin[here] == (here + ahead) % len(ring)):
+            return orbit
+        self._detour = ring, target
+        return Goal(aim, orbit.speed)
+
+
+@functools.lru_cache(maxsize=256)
+def free_place(room: Room, place: Point, inset: float) -> Point:
+    """`place`, brought `inset` inside the fence and out of the obstacles."""
+    point = np.minimum(np.maximum(place, room.low + inset), room.high - inset)
+    if len(room.obstacles) and gaps(room, point[None])[0] < KEPT_GAP - 0.05:
+        beside = point + (KEPT_GAP - room.obstacle_gaps(point))[:, None] * room.ways_out(point)
+        others = np.vstack([np.clip(beside, room.low + inset, room.high - inset), corners(room)])
+        others = others[gaps(room, others) >= LEAST_GAP]
+        point = others[np.hypot(*(others - point).T).argmin()] if len(others) else point
+    x, y = point.tolist()
+    return x, y
+
+
+@functools.lru_cache(maxsize=8)
+def _ring(room: Room, centre: Point, radius: float) -> tuple[list[Point], list[int] | None, int]:
+    """Points round the orbit; for each, the one to make for; and how many ahead that is where all is free.
+
+    The second is None where the whole orbit is blocked.
+    """
+    count = max(32, round(math.tau * radius / _RING_SPACING))
+    angles, ahead = np.arange(count) * math.tau / count, min(round(_AHEAD / _RING_SPACING), count // 8)
+    points = centre + radius * np.c_[np.cos(angles), np.sin(angles)]
+    points = np.minimum(np.maximum(points, room.low + LEAST_GAP), room.high - LEAST_GAP)
+    free = np.tile(gaps(room, points) >= KEPT_GAP - 0.05, 4)
+    ring, starts = [(x, y) for x, y in points.tolist()], np.arange(count)
+    if not free.any():
+        return ring, None, ahead
+    blocked_before = np.r_[0, np.cumsum(~free)]
+    open_way = blocked_before[starts + ahead + 1] == blocked_before[starts]
+    later = np.flatnonzero(free)
+    rejoin = np.where(open_way, starts + ahead, later[np.searchsorted(later, starts + ahead + 1)]) % count
+    return ring, rejoin.tolist(), ahead

@@ -1,4 +1,4 @@
-"""What the drone's experiments share: the pilots, their safety knobs, and the simulated walkers."""
+"""What the drone's experiments share: the pilots, their safety knobs, and the simulated people."""
 
 from __future__ import annotations
 

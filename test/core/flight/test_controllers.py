@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from mclq_core import Pilot
 from mclq_core.evaluation import fly
 from mclq_core.flight.barrier import Barrier, nearest
+from mclq_core.flight.response import Response
 from mclq_core.flight.settings import PILOT
 from mclq_core.flight.situation import Situation
 from mclq_core.flight.tasks import Goal
@@ -37,8 +38,10 @@ def test_the_filter_solves_its_quadratic_programme(seed):
 def test_the_barrier_allows_a_speed_of_gain_times_room_towards_a_person():
     values = PILOT.resolve({"clearance": 0.7})
     crowd = Crowd(("ann",), np.array([[1.0, 0]]), np.zeros((1, 2)), np.zeros(1))
-    situation = Situation(0.02, (0, 0, 0, 0), (0, 0), crowd, Goal((0, 0), 0, desired=(1.0, 0.4)))
-    command = Barrier(gain=2, ahead=values["drone.lag"], swerve=0).propose(situation, values).commands[0]
+    situation = Situation(0.02, (0,) * 8, (0, 0), crowd, Goal((0, 0), 0, desired=(1.0, 0.4)), None, 2.0, 0.7)
+    command = (
+        Barrier(gain=2, ahead=Response.of(values).mean_lag, swerve=0).propose(situation, values).commands[0]
+    )
     assert command == pytest.approx((2 * 0.3, 0.4), abs=1e-3)
 
 

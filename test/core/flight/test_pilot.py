@@ -9,24 +9,8 @@ from mclq_core.evaluation.simulated_people import study_walk
 from mclq_core.flight.settings import PILOT
 from mclq_core.flight.tracks import Track
 from mclq_core.parameters import ParameterError
-from mclq_ros.experiments.chase import Chaser
 
 HERE = (0.0, 0.0, 1.0)
-
-
-@pytest.fixture(scope="module")
-def shared():
-    return Pilot()
-
-
-@pytest.fixture
-def make(shared):
-    def make(changes=None):
-        shared.update(PILOT.resolve(changes))
-        shared.reset()
-        return shared
-
-    return make
 
 
 def walking(start, velocity=(0, 0), seconds=8):
@@ -88,18 +72,10 @@ def test_a_larger_margin_passes_a_person_more_widely(make):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_three_simulated_walkers_are_kept_clear_of(make, seed):
+def test_three_simulated_people_are_kept_clear_of(make, seed):
     people = on_ticks([study_walk("random", 20, 3 * seed + i) for i in range(3)], (0, 20))
     score = fly(make({"seed": seed}), people).score
     assert score.intrusions == 0 and score.outside_fence_m == 0 and score.laps > 1
-
-
-@pytest.mark.parametrize("task", ["orbit", "hover"])
-@pytest.mark.parametrize("speed", [0.5, 0.8, 1.1])
-def test_a_slower_chaser_does_not_corner_the_drone(make, task, speed):
-    for seed in range(4):
-        pilot = make({"task.kind": task, "seed": seed})
-        assert fly(pilot, Chaser(speed, seed), duration=15, start=(1.5, 0), seed=seed).score.closest_m > 0.7
 
 
 def test_a_task_in_a_corner_is_kept_to_with_someone_in_the_room(make):
@@ -146,7 +122,8 @@ def test_a_drone_that_is_too_close_escapes_flat_out_and_says_so(make):
     fled = fly(make(), walking((0.3, 0), seconds=0.5), start=(0, 0))
     flat_out = Pilot({"controller": "none", "task.kind": "follow"})
     best = fly(flat_out, nobody(1), start=(0, 0), desired=np.tile((-1.5, 0, 0), (50, 1)))
-    assert fled.path == pytest.approx(best.path[: len(fled.path)], abs=0.01)
+    ours, straight = (np.hypot(*(flight.path[:25] - (0.3, 0)).T) for flight in (fled, best))
+    assert (ours > straight - 0.01).all()
 
 
 def test_the_height_is_held(make):

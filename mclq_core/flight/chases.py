@@ -1,0 +1,172 @@
+"""How close people get to each escape. Compiled code only.
+
+Each person is played three times: walking on, heading for the drone, and cutting it off. They walk through
+obstacles, since a person can lean over a table.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mclq_core.cache import kernel
+from mclq_core.flight.command import STEP_SECONDS
+from mclq_core.flight.escapes import DEPTH, ESCAPE_STEP_SECONDS, ESCAPE_STEPS, LANES, VX, VY, X, Y
+
+_LEADS = (0.0, 0.1, 0.9)  # s ahead of the drone at which each play aims
+_STYLES = len(_LEADS)
+_REACTION = 0.35  # s in which a chaser changes their velocity
+_SURE = 0.3  # the doubt under which a person gives chase; while nobody does, each is tried in turn
+_STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
+# A meeting t seconds away counts as relief · t² metres wider, since there is time to plan again.
+_RELIEF_WALKING, _RELIEF_CHASING, _RELIEF_OF_DOUBT = 0.15, 0.01, 0.04
+# Metres added where a play is doubtful, so that a real passer-by outweighs a supposed chaser.
+_BENEFIT_WALKING, _BENEFIT_IN_COMPANY = 0.1, 0.3
+_PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
+
+
+@kernel
+def _stands_by(people: np.ndarray, p: int) -> bool:
+    return (
+        people[p, 6] >= _SURE and people[p, 2] ** 2 + people[p, 3] ** 2 < _STANDING**2 and _is_chased(people)
+    )
+
+
+@kernel
+def _is_chased(people: np.ndarray) -> bool:
+    least = 1.0
+    for p in range(len(people)):
+        least = min(least, people[p, 6])
+    return least < _SURE
+
+
+@kernel
+def with_bystanders(obstacles: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, int]:
+    """In a chase, bystanders are columns to steer round. Returns them before `obstacles`, and their count."""
+    columns, count = np.empty((len(people) + len(obstacles), 5)), 0
+    for p in range(len(people)):
+        if _stands_by(people, p):
+            for j in range(4):
+                columns[count, j] = people[p, j % 2]
+            columns[count, 4] = _BYSTANDER_RADIUS
+            count += 1
+    for number in range(len(obstacles)):
+        for j in range(5):
+            columns[count + number, j] = obstacles[number, j]
+    return columns[: count + len(obstacles)], count
+
+
+@kernel
+def _stride(
+    chaser: Any, drone: Any, lead: float, speed: float, steering: float, seconds: float, fence: Any
+) -> Any:
+    """A chaser's position and velocity after a step, in which they make a share `steering` of their turn."""
+    x, y, vx, vy = chaser
+    aim_x = min(max(drone[0] + lead * drone[2], fence[0]), fence[2]) - x
+    aim_y = min(max(drone[1] + lead * drone[3], fence[1]), fence[3]) - y
+    pace = speed / math.sqrt(aim_x * aim_x + aim_y * aim_y + 1e-2)
+    change_x, change_y = steering * (pace * aim_x - vx), steering * (pace * aim_y - vy)
+    return (
+        x + seconds * (vx + 0.5 * change_x),
+        y + seconds * (vy + 0.5 * change_y),
+        vx + change_x,
+        vy + change_y,
+    )
+
+
+@kernel
+def plays_after(states: np.ndarray, steps: int, people: np.ndarray, fence: np.ndarray) -> np.ndarray:
+    """The position and velocity of each play, once the drone has flown `steps` of `states`."""
+    plays, walls = np.empty((len(people), _STYLES, 4)), (fence[0], fence[1], fence[2], fence[3])
+    for p in range(len(people)):
+        for style in range(_STYLES):
+            play = people[p, 0], people[p, 1], people[p, 2], people[p, 3]
+            steering = 1 - math.exp(-STEP_SECONDS / _REACTION) if style else 0.0
+            for k in range(steps):
+                drone = states[k, 0], states[k, 1], states[k, 2], states[k, 3]
+                play = _stride(play, drone, _LEADS[style], people[p, 4], steering, STEP_SECONDS, walls)
+            for j in range(4):
+                plays[p, style, j] = play[j]
+    return plays
+
+
+@kernel
+def _play(
+    paths: np.ndarray, fence: np.ndarray, people: np.ndarray, plays: np.ndarray, p: int, style: int,
+    near: float, outcome: np.ndarray,
+) -> None:  # fmt: skip
+    """Bring one play into `outcome`: each lane's closest approach, then its ∫ max(near − gap, 0)² dt."""
+    speed, stale, doubt = people[p, 4], people[p, 5], people[p, 6]
+    if style:
+        steering, relief = 1 - math.exp(-ESCAPE_STEP_SECONDS / _REACTION), _RELIEF_CHASING
+        company = 1.0 if len(people) > 1 else 0.0
+        relief, benefit = (
+            relief + _RELIEF_OF_DOUBT * doubt * company,
+            _BENEFIT_IN_COMPANY * company * (0.5 + 0.5 * doubt),
+        )
+    else:
+        steering, benefit = 0.0, _BENEFIT_WALKING * doubt
+        relief = _RELIEF_CHASING if _stands_by(people, p) else _RELIEF_WALKING
+    lead, walls, closest, crowding = (
+        _LEADS[style],
+        (fence[0], fence[1], fence[2], fence[3]),
+        4 * LANES,
+        5 * LANES,
+    )
+    own = np.empty(6 * LANES)
+    for i in range(LANES):
+        for j in range(4):
+            own[j * LANES + i] = plays[p, style, j]
+        own[closest + i], own[crowding + i] = math.inf, 0.0
+    for k in range(ESCAPE_STEPS):
+        forgiven = relief * (k * ESCAPE_STEP_SECONDS) ** 2
+        for i in range(LANES):
+            play = own[X + i], own[Y + i], own[VX + i], own[VY + i]
+            drone = paths[k, X + i], paths[k, Y + i], paths[k, VX + i], paths[k, VY + i]
+            play = _stride(play, drone, lead, speed, steering, ESCAPE_STEP_SECONDS, walls)
+            own[X + i], own[Y + i], own[VX + i], own[VY + i] = play
+            dx, dy = paths[k + 1, X + i] - play[0], paths[k + 1, Y + i] - play[1]
+            gap = math.sqrt(dx * dx + dy * dy) + forgiven
+            own[closest + i] = min(own[closest + i], gap)
+            own[crowding + i] += max(near - gap, 0.0) ** 2
+    for i in range(LANES):
+        outcome[i] = min(outcome[i], own[closest + i] + benefit - stale)
+        outcome[LANES + i] = max(outcome[LANES + i], own[crowding + i] * ESCAPE_STEP_SECONDS)
+
+
+@kernel
+def values_of(
+    lanes: np.ndarray, paths: np.ndarray, fence: np.ndarray, people: np.ndarray, plays: np.ndarray,
+    near: float, only: int, values: np.ndarray,
+) -> tuple[int, float]:  # fmt: skip
+    """Fill `values` for the flown lanes, against the worst chaser or, if it is not negative, person `only`.
+
+    A lane's value is its closest approach, less a little for time spent near people, which breaks ties, and
+    a lot for going into a surface. Returns that chaser, and the best lane's closest approach.
+    """
+    common, outcome, unavoidable = np.empty(2 * LANES), np.empty(2 * LANES), math.inf
+    for i in range(LANES):
+        common[i], common[LANES + i], unavoidable = math.inf, 0.0, min(unavoidable, lanes[DEPTH + i])
+    for p in range(len(people)):
+        for style in range(_STYLES if people[p, 6] < _SURE else 1):
+            _play(paths, fence, people, plays, p, style, near, common)
+    least, worst, closest, chased = math.inf, 0, math.inf, _is_chased(people)
+    for p in range(1 if chased else len(people)):
+        if only >= 0 and p != only:
+            continue
+        for i in range(2 * LANES):
+            outcome[i] = common[i]
+        for style in range(1, 1 if chased else _STYLES):
+            _play(paths, fence, people, plays, p, style, near, outcome)
+        best = 0
+        for i in range(LANES):
+            outcome[i] -= _PER_DEPTH * (lanes[DEPTH + i] - unavoidable)
+            outcome[LANES + i] = outcome[i] - _PER_CROWDING * outcome[LANES + i]
+            best = i if outcome[LANES + i] > outcome[LANES + best] else best
+        if outcome[LANES + best] < least:
+            least, worst, closest = outcome[LANES + best], p, outcome[best]
+            for i in range(LANES):
+                values[i] = outcome[LANES + i]
+    return worst, closest

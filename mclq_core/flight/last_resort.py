@@ -1,0 +1,58 @@
+"""The last resort: bending a plan that comes too close, or gives up its way out, towards the best escape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mclq_core.flight.caution import Caution
+from mclq_core.flight.check import Verdict
+from mclq_core.flight.command import Status
+from mclq_core.flight.outlook import Outlook
+from mclq_core.flight.situation import Situation
+
+_BELOW_WANTED = 0.3  # m: above this the long-run value is the game's own affair
+_ALLOWED_LOSS = 0.05  # m of it that a plan may give up below that
+_FULL_LOSS, _FULL_SHORTFALL = 0.15, 0.2  # m of value, and of clearance, at which the escape takes over
+_BEND_IN, _BEND_OUT = 0.3, 0.1  # the share of the way that the bend moves in a tick
+_TOUCH = 0.35  # m: an escape that comes this close is none
+_SHUNNED_WITHIN = 2.0  # m
+
+
+class LastResort:
+    def __init__(self) -> None:
+        self._bend: float | None = None
+
+    def review(
+        self, verdict: Verdict, situation: Situation, caution: Caution, judge: Callable[..., Verdict]
+    ) -> tuple[Verdict, Status]:
+        """The plan to fly, and the status. `judge(commands, shunned=...)` flies a plan in the model."""
+        outlook, crowd = situation.outlook, situation.crowd
+        bend = self._blended(outlook, caution, verdict.clearance(caution.assured_stray))
+        bent = verdict.commands + bend * (outlook.escape - verdict.commands) if bend else verdict.commands
+        if outlook.closest < _TOUCH:
+            distances = np.hypot(*(crowd.positions - situation.motion[:2]).T)
+            nearest = int((distances - crowd.stale).argmin())
+            # Someone who is already close, in the open, is still run from.
+            if outlook.closest < 0.5 * distances[nearest] - crowd.stale[nearest]:
+                shunned = crowd.positions[distances < max(_SHUNNED_WITHIN, distances[nearest] + 1e-6)]
+                return judge(bent, shunned=shunned), "cornered"
+        if bend:
+            return judge(bent), "escape"
+        return verdict, "clear" if verdict.clearance(caution.stray) >= caution.floor else "escape"
+
+    def _blended(self, outlook: Outlook, caution: Caution, clearance: float) -> float:
+        """How far to bend, from 0 to 1. It moves smoothly, so that the command does."""
+        if outlook.now == math.inf:
+            self._bend = 0.0
+            return 0.0
+        loss = min(caution.wanted - _BELOW_WANTED, outlook.now - _ALLOWED_LOSS) - outlook.planned[0]
+        shortfall = (caution.floor - clearance) / _FULL_SHORTFALL
+        if self._bend is None:  # there is no last plan to have given anything up
+            self._bend = min(max(shortfall, 0.0), 1.0)
+        else:
+            needed = min(max(loss / _FULL_LOSS, shortfall, 0.0), 1.0)
+            self._bend += (needed - self._bend) * (_BEND_IN if needed > self._bend else _BEND_OUT)
+        return self._bend if self._bend > 0.01 else 0.0

@@ -1,0 +1,158 @@
+"""The long-run value of a state: the distance that the best escape from it keeps from people who give chase.
+
+    V(x) = max over escapes  min over plays and time  |drone − person|
+
+It is found afresh at every tick, for the present and for two states of the last plan, so it holds for any
+room at once. The game is given V to first order about those states.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mclq_core.cache import kernel
+from mclq_core.flight import escapes
+from mclq_core.flight.chases import plays_after, values_of, with_bystanders
+from mclq_core.flight.command import CHECKPOINTS, STEPS
+from mclq_core.flight.drone import Motion
+from mclq_core.flight.escapes import HEADING_X, HEADING_Y, LANES, LANES_SIZE
+from mclq_core.flight.limits import Limits, entry_point, fly, within
+from mclq_core.flight.response import Step
+
+_NUDGES = (0.1, 0.1, 0.25, 0.25)  # m and m/s: wide, so that the slope is smooth
+_STEEPEST, _SLOPE_BLEND = 1.2, 0.3  # the longest slope, and the share of it that each tick renews
+_AMPLE = 0.3  # m above what is wished for, beyond which V has no slope
+_LOYALTY, _TIE = 0.07, 0.03  # m of value for keeping the last heading, and within which headings blend
+
+
+class Outlook(NamedTuple):
+    now: float  # m: V at present; inf if alone
+    planned: tuple[float, ...]  # m: V at each of CHECKPOINTS
+    closest: float  # m that the best escape from here keeps
+    escape: np.ndarray  # (STEPS, 2) m/s, that escape
+    lacking: np.ndarray  # (checkpoints, 5): wanted − V ≈ row[0] − row[1:] · (x, y, vx, vy)
+
+
+class Lookout:
+    """Keeps the slopes and the escape from tick to tick, so that neither jumps."""
+
+    def __init__(self) -> None:
+        self._escape, self._slopes = np.zeros((STEPS, 2)), np.zeros((len(CHECKPOINTS), 4))
+
+    def look(
+        self,
+        motion: Motion,
+        plan: np.ndarray,
+        people: np.ndarray,
+        limits: Limits,
+        step: Step,
+        wanted: float,
+        wished: float,
+    ) -> Outlook:
+        """`people` are rows of `Pursuit.update`, `step` is an escape's, and `wanted` is the V to keep.
+
+        V has a slope up to a little above `wished`.
+        """
+        lacking, found = np.zeros((len(CHECKPOINTS), 5)), np.full(len(CHECKPOINTS) + 2, math.inf)
+        if len(people):
+            states = np.empty((STEPS + 1, 8))
+            states[0] = motion
+            _look(
+                plan.copy(),
+                states,
+                people,
+                *limits,
+                step,
+                wanted,
+                wished + _AMPLE,
+                self._escape,
+                self._slopes,
+                lacking,
+                found,
+            )
+        closest, now, *planned = found.tolist()
+        return Outlook(now, tuple(planned), closest, self._escape, lacking)
+
+
+@kernel
+def _best(values: np.ndarray) -> int:
+    best = 0
+    for i in range(LANES):
+        best = i if values[i] > values[best] else best
+    return best
+
+
+@kernel
+def _choose_escape(
+    lanes: np.ndarray, values: np.ndarray, fence: np.ndarray, obstacles: np.ndarray, bystanders: int,
+    step: Any, braking: Any, escape: np.ndarray,
+) -> None:  # fmt: skip
+    """Replace `escape` by the commands of the best of the fresh `lanes`, blended with its neighbours."""
+    escapes.steer(lanes, fence, obstacles, bystanders, braking)
+    for i in range(LANES):
+        kept = lanes[HEADING_X + i] * escape[0, 0] + lanes[HEADING_Y + i] * escape[0, 1]
+        values[i] += _LOYALTY * kept / braking[4]
+    best, east, north = _best(values), 0.0, 0.0
+    for i in range(LANES):
+        hx, hy = lanes[HEADING_X + i], lanes[HEADING_Y + i]
+        if hx * lanes[HEADING_X + best] + hy * lanes[HEADING_Y + best] > 0.6:
+            weight = math.exp((values[i] - values[best]) / _TIE)
+            east, north = east + weight * hx, north + weight * hy
+    length = math.sqrt(east * east + north * north)
+    lanes[HEADING_X + best], lanes[HEADING_Y + best] = east / length, north / length
+    for k in range(STEPS):
+        speed = braking[4] * escapes.throttle(lanes, best)
+        escape[k, 0], escape[k, 1] = speed * lanes[HEADING_X + best], speed * lanes[HEADING_Y + best]
+        escapes.move(lanes, step, braking[4])
+        escapes.steer(lanes, fence, obstacles, bystanders, braking)
+
+
+@kernel
+def _blend_slope(values: np.ndarray, usable: bool, slope: np.ndarray) -> None:
+    """Move `slope` towards the central differences of the nudged lanes, or towards zero."""
+    square = 0.0
+    for j in range(4):
+        square += ((values[2 * j] - values[2 * j + 1]) / (2 * _NUDGES[j])) ** 2
+    scale = _STEEPEST / max(math.sqrt(square), _STEEPEST) if usable else 0.0
+    for j in range(4):
+        slope[j] += _SLOPE_BLEND * (scale * (values[2 * j] - values[2 * j + 1]) / (2 * _NUDGES[j]) - slope[j])
+
+
+@entry_point
+def _look(
+    plan: np.ndarray, states: np.ndarray, people: np.ndarray,
+    fence: np.ndarray, obstacles: np.ndarray, plan_step: Any, braking: Any, step: Any,
+    wanted: float, ample: float,
+    escape: np.ndarray, slopes: np.ndarray, lacking: np.ndarray, found: np.ndarray,
+) -> None:  # fmt: skip
+    obstacles = within(obstacles, states[0, 0], states[0, 1], 4.0 * braking[4] + 1.0)
+    fly(plan, states, np.empty((0, 2)), fence, obstacles, plan_step, braking)
+    obstacles, bystanders = with_bystanders(obstacles, people)
+    lanes, values, near = np.empty(LANES_SIZE), np.empty(LANES), wanted + 0.2
+    for c in range(len(CHECKPOINTS) + 1):
+        k = CHECKPOINTS[c - 1] if c else 0
+        plays, chaser, best = plays_after(states, k, people, fence), -1, 0
+        # First every escape. Then, by the envelope theorem, V's slope is that of the best escape alone.
+        for nudged in range(2):
+            for i in range(LANES):
+                escapes.begin(lanes, i, states[k], best if nudged and c else i)
+            if nudged and c == 0:
+                _choose_escape(lanes, values, fence, obstacles, bystanders, plan_step, braking, escape)
+            if nudged and (c == 0 or found[1 + c] > ample):
+                break
+            for i in range(8 * nudged):
+                lanes[i // 2 * LANES + i] += (1 - 2 * (i % 2)) * _NUDGES[i // 2]
+            paths = escapes.run(lanes, fence, obstacles, bystanders, step, braking)
+            chaser, closest = values_of(lanes, paths, fence, people, plays, near, chaser, values)
+            if not nudged:
+                best = _best(values)
+                found[1 + c], found[0] = values[best], found[0] if c else closest
+        if c:
+            _blend_slope(values, found[1 + c] <= ample, slopes[c - 1])
+            lacking[c - 1, 0] = wanted - found[1 + c]
+            for j in range(4):
+                lacking[c - 1, 0] += slopes[c - 1, j] * states[k, j]
+                lacking[c - 1, 1 + j] = slopes[c - 1, j]

@@ -1,0 +1,101 @@
+"""The pilot against people who come at it."""
+
+import math
+
+import numpy as np
+import pytest
+
+from mclq_core.evaluation import fly
+from mclq_core.evaluation.chasers import Chaser
+from mclq_core.evaluation.strong_chasers import Ambusher
+from mclq_core.flight.pursuit import Pursuit
+from mclq_core.flight.room import Room
+from mclq_core.flight.tracks import Crowd
+
+SMALL = {
+    "fence.min": (-2, -2, 0),
+    "fence.max": (2, 2, 2.5),
+    "task.radius": 1,
+    "task.waypoints": (1, 1, -1, -1),
+}
+
+
+def chase(pilot, speed, lead=0.8, start=(1, 0), person=(-1.5, 0.7), **options):
+    chaser = Chaser(Room.of(pilot.parameters), person, speed, lead)
+    return fly(pilot, chaser, duration=8, start=start, **options)
+
+
+@pytest.mark.parametrize("task", ["orbit", "hover", "waypoints", "follow"])
+@pytest.mark.parametrize(("speed", "kept"), [(0.5, 0.8), (0.8, 0.7), (1.1, 0.5)])
+def test_a_chaser_does_not_corner_the_drone_in_a_small_room(make, task, speed, kept):
+    flight = chase(make({**SMALL, "task.kind": task}), speed, desired=np.tile((-1.0, 0.5, 0), (400, 1)))
+    assert flight.score.closest_m > kept and flight.score.outside_fence_m == 0
+    assert speed > 0.5 or not flight.escapes.any()
+
+
+@pytest.mark.parametrize("caution", [{"lambda": 10}, {"lambda": math.inf}, {"clearance": 3}])
+def test_more_caution_than_there_is_room_for_costs_no_safety(make, caution):
+    usual = chase(make({**SMALL, "task.kind": "hover"}), 0.8).score.closest_m
+    assert (
+        chase(make({**SMALL, "task.kind": "hover", **caution}), 0.8).score.closest_m > min(usual, 0.9) - 0.1
+    )
+
+
+def test_where_there_is_room_a_large_clearance_is_kept(make):
+    hall = {"fence.min": (-20, -20, 0), "fence.max": (20, 20, 3), "task.kind": "hover", "clearance": 2.5}
+    assert chase(make(hall), 0.5, start=(0, 0), person=(-5, 0.2)).score.closest_m > 2.4
+
+
+def test_a_landing_drone_keeps_away_too(make, monkeypatch):
+    pilot = make(SMALL)
+    step = pilot.step
+    monkeypatch.setattr(pilot, "step", lambda *inputs, desired: step(*inputs, hold=True))
+    assert chase(pilot, 0.8).score.closest_m > 0.7
+
+
+def test_someone_who_first_seems_harmless_is_escaped_as_well(make):
+    pilot = make({**SMALL, "task.kind": "hover"})
+    person = Ambusher(Chaser(Room.of(pilot.parameters), (-1.4, 1.2), 0.8, 0.8), wait=3)
+    assert fly(pilot, person, duration=11, start=(0, 0)).score.closest_m > 0.65
+
+
+def test_a_chaser_among_nine_bystanders_is_escaped(make):
+    pilot = make({"task.kind": "hover"})
+    chaser, angles = Chaser(Room.of(pilot.parameters), (-2, 0.3), 0.8, 0.8), np.arange(9) * math.tau / 9
+    others = 3.4 * np.c_[np.cos(angles), np.sin(angles)]
+    flight = fly(pilot, lambda t, drone: np.vstack([others, chaser(t, drone)]), duration=8, start=(0, 0))
+    assert flight.score.closest_m > 0.65
+
+
+def test_a_fence_and_a_speed_that_shrink_in_flight_are_kept_to_at_once(make):
+    pilot = make({"task.kind": "hover"})
+    flight = chase(
+        pilot, 0.6, watch=lambda tick, _: tick == 25 and pilot.update({**SMALL, "drone.max_speed": 1.2})
+    )
+    assert flight.score.closest_m > 0.65 and np.abs(flight.path).max() < 2
+    assert np.hypot(*flight.commands[26:].T).max() <= 1.2 + 1e-9
+
+
+def test_in_a_dead_end_the_drone_says_so_and_does_not_fly_at_the_person(make):
+    pilot = make(
+        {"fence.min": (0, -0.4, 0), "fence.max": (4, 0.4, 2), "task.kind": "hover", "task.center": (2, 0)}
+    )
+    commands = []
+    flight = chase(
+        pilot, 0.5, lead=0, start=(2, 0), person=(0.2, 0), watch=lambda _, command: commands.append(command)
+    )
+    offsets = flight.people[:, 0] - flight.path
+    distances = np.hypot(*offsets.T)
+    before = np.arange(np.argmax(distances < 0.3))
+    statuses = np.array([command.status for command in commands])[before]
+    assert (statuses[distances[before] < 1.0] == "cornered").all() and flight.score.outside_fence_m == 0
+    towards = (flight.commands * offsets).sum(axis=1) / distances
+    assert towards[before][statuses == "cornered"].max() < 0.05
+
+
+@pytest.mark.parametrize(("velocity", "doubt"), [((-1.0, 0), 0), ((0, 1.0), 1), ((1.0, 0), 1)])
+def test_only_someone_who_keeps_heading_for_the_drone_counts_as_a_chaser(velocity, doubt):
+    pursuit, crowd = Pursuit(), Crowd(("ann",), np.array([[3.0, 0]]), np.array([velocity]), np.zeros(1))
+    for _ in range(150):
+        *_, speed, _, found = pursuit.update(0.02, crowd, (0,) * 8, 1.5)[0]
+    assert found == doubt and (speed > 1.0) == (not doubt)
