@@ -14,7 +14,7 @@ from mclq_core.evaluation import fly, on_ticks
 from mclq_core.flight.barrier import Barrier
 from mclq_core.flight.controllers import SETTINGS, GameBaseline
 from mclq_ros.experiments.flights import pilot, scored
-from mclq_ros.recordings.tables import read_walks
+from mclq_ros.recordings.walks import read_walks
 
 SPACES = {
     "cbf": {"gain": (2, 4, 8, 16), "ahead": (0.15, 0.3, 0.5, 0.8), "swerve": (0, 1, 2, 4)},

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 import os
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -13,8 +14,10 @@ import numpy as np
 
 from mclq_core.evaluation import on_ticks
 from mclq_core.flight.command import TICK_SECONDS
+from mclq_ros.cli.sources import add_reading_arguments, read_as_asked
 from mclq_ros.experiments.trials import Options, workers
-from mclq_ros.recordings.tables import read_walks
+from mclq_ros.recordings.recording import recordings_in
+from mclq_ros.recordings.walks import believed_walks
 
 EXPERIMENTS = {
     "games": "cost and time on the three games",
@@ -44,21 +47,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--quick", action="store_true", help="fewer and shorter trials")
     add("--out", type=Path, metavar="DIR", help="for NAME.csv, .md and .png, which are replaced "
         "(default: experiments/<time>)")  # fmt: skip
-    add("--walks", type=Path, metavar="PATH", help="for clearance: a t,id,x,y CSV or a folder of them, in "
+    add("--walks", type=Path, metavar="PATH", help="for clearance: a recording or a folder of them, in "
         "place of simulated people; files named alike up to the first _ are scored together")  # fmt: skip
     add("--jobs", type=_whole(1, 1024), default=cores, help="processes (default: one a core)")
     add("--seed", type=_whole(0, 100_000), default=0, help="chooses the trials (default: 0)")
+    add_reading_arguments(parser)
 
 
-def _read(path: Path) -> dict[str, np.ndarray]:
-    files = (
-        sorted(each for each in path.iterdir() if each.suffix.lower() == ".csv") if path.is_dir() else [path]
-    )
-    if not files:
-        raise ValueError(f"There is no .csv file in {path}. Give a folder of t,id,x,y tables.")
+def _read(args: argparse.Namespace) -> dict[str, np.ndarray]:
     walks = {}
-    for file in files:
-        people = read_walks(file).values()
+    for file in recordings_in(args.walks):
+        recording = read_as_asked(file, args)
+        for note in recording.notes:
+            print(f"Note: {file.name}: {note}", file=sys.stderr)
+        people = believed_walks(recording).values()
         seconds = max(rows[-1, 0] for rows in people) - min(rows[0, 0] for rows in people)
         if not _SHORTEST_SECONDS <= seconds <= _LONGEST_SECONDS:
             raise ValueError(
@@ -77,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
     names = list(EXPERIMENTS) if args.name == "all" else [args.name]
     if args.walks and "clearance" not in names:
         raise ValueError(f"Only the experiment 'clearance' flies among recorded walks, not '{args.name}'.")
-    options = Options(args.quick, args.seed, _read(args.walks) if args.walks else {})
+    options = Options(args.quick, args.seed, _read(args) if args.walks else {})
     out = args.out or Path("experiments", time.strftime("%Y-%m-%d_%H-%M-%S"))
     if out.is_file():
         raise ValueError(f"--out must be a folder, but {out} is a file.")
