@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mclq_ros.doctor import Finding
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     failures = warnings = 0
     for title, findings in _sections(args):
-        print(title)
+        print(title, flush=True)
         for level, text, fix in findings:
             print(f"  {level:<5}{text}", flush=True)
             if fix:
@@ -35,17 +35,17 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _sections(args: argparse.Namespace) -> Iterator[tuple[str, list[Finding]]]:
+def _sections(args: argparse.Namespace) -> Iterator[tuple[str, Iterable[Finding]]]:
     yield "Installation", list(check_software())
     yield "Radio permissions", list(check_radio_permissions())
     try:
         # Imported here, so that a missing package is a finding above and not a crash.
-        from mclq_ros.doctor.lab import check_configuration, check_steamvr
+        from mclq_ros.doctor.lab import check_configuration, check_room_to_escape, check_steamvr
         from mclq_ros.graphs.flight import live_graph
     except ImportError:
         yield "Configuration and SteamVR", [Finding("FAIL", "not checked", "Mend the installation first.")]
         return
-    found, tracker = [], schemas()["tracker"].resolve()
+    found, planner, tracker = [], None, schemas()["tracker"].resolve()
     try:
         assignments = split_assignments(args.set)
         given = configure([Path(args.params).expanduser()] if args.params else [], assignments)
@@ -57,8 +57,10 @@ def _sections(args: argparse.Namespace) -> Iterator[tuple[str, list[Finding]]]:
         graph = live_graph(args.params, assignments)
         nodes = {node: schemas()[node].resolve(values) for node, values in graph.items()}
         found += check_configuration(nodes)
-        tracker = nodes["tracker"]
+        planner, tracker = nodes["planner"], nodes["tracker"]
     except (ValueError, OSError) as error:
         found.append(Finding("FAIL", str(error)))
     yield "Configuration", found
     yield "SteamVR", list(check_steamvr(tracker))
+    if planner:
+        yield "Room to escape (this takes some seconds)", check_room_to_escape(planner)

@@ -6,7 +6,9 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 
+from mclq_core.evaluation.room_check import check_room
 from mclq_core.flight.concerns import concerns
+from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.doctor import Finding
 from mclq_ros.parameters.tracker import DRONE, bindings
@@ -14,6 +16,7 @@ from mclq_ros.tracking.steamvr import SteamVR, SteamVRError
 from mclq_ros.tracking.tracker import Tracker, load_room
 
 _LISTEN_SECONDS = 0.15
+_STROLL = 0.5  # m/s
 
 
 def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
@@ -36,6 +39,20 @@ def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
             listed = ", ".join(f"{value} in the {node}" for node, value in values.items())
             yield Finding("FAIL", f"'{name}' is {listed}", "Give it once, under /**.")
     yield from (Finding("warn", concern) for concern in concerns(planner))
+
+
+def check_room_to_escape(planner: Values) -> Iterator[Finding]:
+    """What `mclq check-room` finds, without its advice."""
+    try:
+        speed = check_room(PILOT.resolve({p.name: planner[p.name] for p in PILOT}), advise=False).safe_speed
+    except ValueError as error:
+        yield Finding("FAIL", str(error))
+        return
+    text = f"safe_speed_m_s {speed:.2f}: in the model, a chaser up to that speed stays 0.5 m away"
+    if speed >= _STROLL:
+        yield Finding("ok", text)
+    else:
+        yield Finding("warn", text, "That is less than a stroll. `mclq check-room` says what would help.")
 
 
 def check_steamvr(values: Values) -> Iterator[Finding]:

@@ -2,11 +2,12 @@ import grp
 import os
 import sys
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
 from mclq_ros.cli import main
-from mclq_ros.doctor import installation
+from mclq_ros.doctor import installation, lab
 from mclq_ros.doctor.installation import UDEV_RULE, check_radio_permissions
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
 from mclq_ros.tracking.room import Room, default_path
@@ -20,6 +21,11 @@ def doctor(tmp_path, monkeypatch, capsys):
     """Runs the doctor in a lab where all is well, and returns its status and its complaints."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     monkeypatch.setattr(os, "geteuid", lambda: 0)
+
+    # The real one takes seconds, and has tests of its own.
+    monkeypatch.setattr(
+        lab, "check_room", lambda values, advise: SimpleNamespace(safe_speed=values["fence.max"][0] / 4)
+    )
 
     def run(*assignments, flags=()):
         status = main(["doctor", *flags, *(f"--set={item}" for item in (*LAB, *assignments))])
@@ -49,6 +55,7 @@ def test_a_lab_in_good_order_passes_without_a_word(doctor):
         (["task.radius=4"], 0, "outside the fence"),
         (["obstacles.circles=[1.5, 0, 0.2]"], 0, "orbit lies inside"),
         (["min_clearance=1.2"], 0, "above 'clearance'"),
+        (["fence.max=[1.8, 3, 2]"], 0, "safe_speed_m_s 0.45"),
         (["people=[]"], 0, "nobody is tracked"),
         (["uri="], 0, "no 'uri'"),
     ],
