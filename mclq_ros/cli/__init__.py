@@ -37,7 +37,7 @@ _NEEDS_DEVICES = "Install mclq-ros with its [devices] extra; beside a system ROS
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     try:
-        confine_discovery()
+        confine_discovery(asks_only=True)
         return _dispatch(arguments)
     except ModuleNotFoundError as error:
         package = (error.name or "").partition(".")[0]

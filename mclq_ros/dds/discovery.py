@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 import time
 from collections.abc import Callable
 
@@ -33,19 +32,17 @@ def network_is_wanted() -> bool:
     return SWITCH[written.lower()]
 
 
-def confine_discovery() -> None:
-    """Keeps this process and its children to this computer, unless MCLQ_NETWORK is true. Call before ROS."""
-    network = network_is_wanted()
-    chosen = [name for name in _OTHER_COMPUTERS if os.environ.get(name)]
-    if os.environ.get(_RANGE) == "SUBNET" and "ROS_DISTRO" not in os.environ:  # so no setup script did it
-        chosen.append(_RANGE)
-    if chosen and not os.environ.get(NETWORK_VARIABLE):
-        print(
-            f"warning: ROS is kept to this computer in spite of {' and '.join(chosen)}. "
-            f"Set {NETWORK_VARIABLE}=true to reach others, or false to silence this.",
-            file=sys.stderr,
-        )
-    os.environ.update(discovery(network))
+def confine_discovery(*, asks_only: bool = False) -> None:
+    """Keeps this process and its children to this computer, unless the user has opened it. Call before ROS.
+
+    A process that `asks_only`, as a command does, offers nothing to others. It keeps any range that is set.
+    """
+    network, distro = network_is_wanted(), os.environ.get("ROS_DISTRO")
+    own_range = _RANGE in os.environ and (distro is None or (asks_only and distro != "humble"))
+    if not os.environ.get(NETWORK_VARIABLE) and (own_range or any(map(os.environ.get, _OTHER_COMPUTERS))):
+        os.environ.setdefault(_RANGE, "LOCALHOST")
+    else:
+        os.environ.update(discovery(network))
 
 
 def discovered(found: Callable[[], object]) -> bool:

@@ -37,11 +37,25 @@ def test_a_node_keeps_the_network_that_launch_gave_it(environment):
 
 
 @pytest.mark.parametrize(("name", "value"), [("ROS_STATIC_PEERS", "mocap"), (RANGE, "SUBNET")])
-def test_a_users_own_opening_is_closed_with_a_warning(environment, capsys, name, value):
+def test_a_users_own_opening_stands_unless_they_close_it(environment, name, value):
     environment[name] = value
     confine_discovery()
+    assert environment[name] == value
+    environment["MCLQ_NETWORK"] = "false"
+    confine_discovery()
     assert (environment[RANGE], environment["ROS_STATIC_PEERS"]) == ("LOCALHOST", "")
-    assert "MCLQ_NETWORK=true" in capsys.readouterr().err
+
+
+def test_a_command_under_a_sourced_ros_still_reaches_a_bridge_on_another_computer(environment):
+    environment |= {"ROS_DISTRO": "jazzy", RANGE: "SUBNET"}
+    confine_discovery(asks_only=True)
+    assert environment[RANGE] == "SUBNET"
+
+
+def test_a_command_on_humble_looks_where_launch_puts_the_nodes(environment):
+    environment |= {"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "0"}
+    confine_discovery(asks_only=True)
+    assert environment["ROS_LOCALHOST_ONLY"] == "1"
 
 
 def test_a_misspelt_wish_is_an_error(environment):
