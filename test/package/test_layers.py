@@ -25,7 +25,10 @@ def circle(*packages):
     return None
 
 
-def test_no_modules_import_each_other_in_a_circle():
+def test_no_modules_import_each_other_in_a_circle(monkeypatch):
+    # Once the messages are loaded, the package's path begins with the generated code.
+    monkeypatch.delitem(sys.modules, "mclq_ros", raising=False)
+    monkeypatch.syspath_prepend(ROOT)
     assert circle(*PACKAGES) is None
 
 

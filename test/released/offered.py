@@ -2,7 +2,7 @@
 
 import argparse
 import contextlib
-import importlib.util
+import importlib
 import inspect
 import math
 from unittest import mock
@@ -79,10 +79,7 @@ def instances():
 
 
 def commands():
-    present = [
-        n for n, (module, _) in cli.COMMANDS.items() if importlib.util.find_spec(f"mclq_ros.cli.{module}")
-    ]
-    return {name: _flags(_parser(name)) for name in present}
+    return {name: _flags(_parser(name)) for name in cli.COMMANDS}
 
 
 def _parser(command):
