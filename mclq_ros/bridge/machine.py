@@ -111,6 +111,7 @@ class FlightMachine:
         # heeds no emergency stop. One that arms itself would only do so again.
         self._disarming = not self.inputs.telemetry.firmware & Firmware.AUTO_ARM
         self._stop_until = now + STOP_SECONDS
+        self._preflight.unsettle(now)
         self._enter(now, state, reason)
 
     def _wait(self, now: float) -> Order:

@@ -19,7 +19,7 @@ STEP = 0.02  # s; the longest that the model takes at once
 POSITION_VARIANCE = 0.005**2  # m²; mostly from not knowing just when a pose was measured
 PROCESS_NOISE = np.diag([0.0, 0.01, 5.0, 0.1])  # a second: position, velocity, acceleration, offset
 MAX_SURPRISE = 4.0  # standard deviations
-COURSE_SECONDS = 0.6
+COURSE_SECONDS = 1.0  # about as long as the drone's own estimator remembers
 _STOCK = Response.of({parameter.name: parameter.default for parameter in PILOT})
 
 

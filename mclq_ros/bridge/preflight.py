@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs, rivalry
 from mclq_ros.bridge.limits import trespass
@@ -25,6 +26,10 @@ class Preflight:
         self._inputs = inputs
         self._rest = inputs.pose  # where the drone last came to rest, and when
         self._doubted = self._trusted = self._reset_asked = -math.inf
+
+    def unsettle(self, now: float) -> None:
+        """Call at the end of a flight: the drone has to come to rest again before the next."""
+        self._rest = replace(self._inputs.pose, time=now)
 
     def watch(self, now: float) -> Pose | None:
         """Call at every tick on the ground. Returns a pose when the estimator should restart from it."""

@@ -40,6 +40,7 @@ def test_a_device_that_goes_on_talking_is_doubted_within_0_6_s(make_rig, drill, 
     assert orbit(rig, 2, until=lambda: rig.state is not State.FLYING) <= 0.6
     assert words in rig.machine.reason
     assert rig.come_down() and np.abs(rig.path)[:, :2].max() < 3.0
+    assert rig.drone.body.touchdown_speed < 0.3
     assert words in rig.machine.takeoff(rig.now)
 
 

@@ -26,6 +26,13 @@ def test_two_flights_in_a_row_work_whenever_the_second_is_asked_for(make_rig, so
     assert rig.drone.supervisor.mode is not Mode.LOCKED
 
 
+def test_no_take_off_follows_a_touchdown_until_the_drone_has_settled(make_rig):
+    rig = make_rig().take_off()
+    rig.machine.land(rig.now)
+    rig.run(10, until=lambda: not rig.machine.airborne)
+    assert "settling" in rig.machine.takeoff(rig.now)
+
+
 def test_it_waits_on_the_ground_until_asked(make_rig):
     rig = make_rig()
     rig.command = (1.0, 0.0, 1.0)
