@@ -55,7 +55,7 @@ function showFrame(frame) {
   byId("release").hidden = !view.targets.size;
   if (frame.bridge) return showBridge(frame);
   byId("takeoff").disabled = true;
-  showStatus("No bridge", "bad", [`None reports in ROS domain ${about.domain}, namespace ${about.namespace}`]);
+  showStatus(state.logged ? "No bridge" : "Looking for the bridge", state.logged ? "bad" : "caution", [`None reports in ROS domain ${about.domain}, namespace ${about.namespace}`]);
 }
 
 function showSettings(settings) {

@@ -12,7 +12,7 @@ _THE_SIMULATIONS_OWN = ("uri", "takeoff.auto", "takeoff.alone")
 
 
 def parameter_file(nodes: Mapping[str, Values]) -> str:
-    """YAML for `--params` and `params:=`, from each node's values.
+    """YAML for `--params` and `params_file:=`, from each node's values.
 
     A simulation's devices are left out, so that what was rehearsed can go into a real flight.
     """
