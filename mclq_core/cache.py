@@ -7,13 +7,16 @@ import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
+from numba.core import codegen, compiler
 
 from mclq_core.paths import cache_root
 
 _COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py")
+_KNOWN_NUMBA = (0, 68)  # `_LinkedOnly` leans on its internals; any other version compiles the ordinary way
 
 
 @functools.cache
@@ -31,10 +34,35 @@ def folder(*more: str) -> Path | None:
     return path if os.access(path, os.W_OK) else None
 
 
+class _LinkedOnly(codegen.JITCodeLibrary):
+    """Code that is only ever linked into its callers, so it needs no optimising and no machine code.
+
+    Numba would do both for each function with all its callees, which is half of the search's compile time.
+    """
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)  # type: ignore[assignment]
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _KernelCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
+        super().__init__(typing, target, library or _LinkedOnly(target.codegen(), "kernel"), *more)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls."""
-    no_wrappers: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(function, error_model="numpy", **no_wrappers)
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    if numba.version_info.short == _KNOWN_NUMBA:
+        options["pipeline_class"] = _KernelCompiler
+    return numba.njit(function, error_model="numpy", **options)
 
 
 def entry_point(function: Callable[..., Any], more: tuple[str, ...] = ()) -> Any:
