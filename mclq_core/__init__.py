@@ -11,14 +11,15 @@ if TYPE_CHECKING:
     from mclq_core.flight.command import Command
     from mclq_core.flight.pilot import Pilot
     from mclq_core.game import Game
-    from mclq_core.solver import Plan, Solver
+    from mclq_core.plan import Plan
+    from mclq_core.solver import Solver
 
 __all__ = ["Ball", "Box", "Command", "Game", "GameError", "Pilot", "Plan", "Solver"]
 
 # Imported on first use, so that a node which needs only the parameters starts without loading Numba.
 _HOMES = {
     "Ball": "bounds", "Box": "bounds", "Command": "flight.command", "Game": "game", "GameError": "errors",
-    "Pilot": "flight.pilot", "Plan": "solver", "Solver": "solver",
+    "Pilot": "flight.pilot", "Plan": "plan", "Solver": "solver",
 }  # fmt: skip
 
 

@@ -11,7 +11,8 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler
+import numpy as np
+from numba.core import caching, codegen, compiler
 
 from mclq_core.paths import cache_root
 
@@ -22,7 +23,7 @@ _KNOWN_NUMBA = (0, 68)  # `_LinkedOnly` leans on its internals; any other versio
 @functools.cache
 def folder(*more: str) -> Path | None:
     """The cache for this version of the sources, and `more` of them; None where nothing can be written."""
-    sources = hashlib.sha256(numba.__version__.encode())
+    sources = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
     for pattern in (*_COMPILED_SOURCES, *more):
         for source in sorted(Path(__file__).parent.glob(pattern)):
             sources.update(source.read_bytes())
@@ -40,7 +41,7 @@ class _LinkedOnly(codegen.JITCodeLibrary):
     Numba would do both for each function with all its callees, which is half of the search's compile time.
     """
 
-    codegen = SimpleNamespace(set_env=lambda name, environment: None)  # type: ignore[assignment]
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -65,17 +66,27 @@ def kernel(function: Callable[..., Any]) -> Any:
     return numba.njit(function, error_model="numpy", **options)
 
 
+class _AnyCheckout(caching.UserProvidedCacheLocator):
+    """Numba would keep a copy for each place where the sources are, but `folder()` goes by their content."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return Path(py_file).parent.name
+
+
 def entry_point(function: Callable[..., Any], more: tuple[str, ...] = ()) -> Any:
     """Compile a function that Python calls: cached on disk, and run without the GIL.
 
     Numba's own cache misses an edit to a callee in another file, so it is pointed at `folder()`.
     """
-    path, before = folder(*more), numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(path or before)  # type: ignore[attr-defined]
+    path = folder(*more)
+    wanted = {"CACHE_DIR": str(path), "CACHE_LOCATOR_CLASSES": f"{__name__}._AnyCheckout"} if path else {}
+    before = {name: getattr(numba.config, name, "") for name in wanted}
+    vars(numba.config).update(wanted)
     try:
         return numba.njit(function, error_model="numpy", nogil=True, cache=path is not None)
     finally:
-        numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+        vars(numba.config).update(before)
 
 
 def entry_point_with(*more: str) -> Callable[[Callable[..., Any]], Any]:

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import functools
+import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_core.bounds import Ball, Box
-from mclq_core.compiler import native
-from mclq_core.compiler.model import Function, Model
+from mclq_core.compiler import kernels, native, riccati, samples
+from mclq_core.compiler.centring import CentredModel
+from mclq_core.compiler.graphs import evaluate
+from mclq_core.compiler.model import Function, Model, Tracer
 from mclq_core.errors import GameError
 from mclq_core.parameters import suggestion
-from mclq_core.search.scalar import describe, expand_into, roll_out
+from mclq_core.search.layout import GAME
+from mclq_core.search.scalar import expand_into, roll_out
 
 MAX_HORIZON = 10_000
+_TRUSTED_SIZE = 4096.0  # of a state. Beyond it a solve tests whether float32 is enough for the game
 
 
 class Rollout(NamedTuple):
@@ -60,8 +66,11 @@ class Game:
         J = Σ stage_cost(x[t], u[t], w[t], p) + terminal_cost(x[T], p),
         x[t+1] = dynamics(x[t], u[t], w[t], p).
 
-    x, u and w are NumPy vectors, and `p.name` is an entry of `parameters`. A cost is a number, or a dict of
-    named terms. `human` bounds one person; w holds the actions of `people` of them in turn, and each has
+    x, u and w are NumPy vectors, `p.name` is an entry of `parameters`, and `p.t` is the step. A cost is a
+    number, or a dict of named terms. `constraints(x, p)` gives numbers that must be at most zero after every
+    step, whatever the human does; it may also take (x, u, w, p).
+
+    `human` bounds one person; w holds the actions of `people` of them in turn, and each has
     a margin λ of their own. `intercept(x, target, steps, p)` is an optional hint: the w that takes the
     people from state x to where the robot is in state `target`, in `steps` steps.
 
@@ -81,6 +90,7 @@ class Game:
         people: int = 1,
         parameters: Mapping[str, ArrayLike] | None = None,
         intercept: Function | None = None,
+        constraints: Function | Sequence[Function] | None = None,
     ) -> None:
         for name, bounds in (("robot", robot), ("human", human)):
             if not isinstance(bounds, Box | Ball):
@@ -92,24 +102,60 @@ class Game:
         self.robot_size, self.human_size = robot.size, human.size * self.people
 
         initial = {name: checked(name, value, None) for name, value in (parameters or {}).items()}
-        self._values = np.concatenate([np.zeros(0), *(value.ravel() for value in initial.values())])
-        parts = np.split(self._values, np.cumsum([value.size for value in initial.values()], dtype=int))
-        self._parameters = {
-            name: parts[index].reshape(initial[name].shape) for index, name in enumerate(initial)
-        }
-
-        self._model = model = Model(
-            {
-                "dynamics": dynamics,
-                "stage_cost": stage_cost,
-                "terminal_cost": terminal_cost,
-                "intercept": intercept,
-            },
-            (self.state_size, self.robot_size, self.human_size),
-            {name: value.shape for name, value in initial.items()},
+        self._shapes = {name: value.shape for name, value in initial.items()}
+        values = np.concatenate([np.zeros(0), *(value.ravel() for value in initial.values())])
+        tracer = Tracer(samples.draw(state_size, robot, human, people, horizon, values), self._shapes)
+        model = Model(
+            tracer.symbols,
+            tracer.vector("dynamics", dynamics, self.state_size, *"xuw"),
+            tracer.terms("stage_cost", stage_cost, *"xuw"),
+            {} if terminal_cost is None else tracer.terms("terminal_cost", terminal_cost, "x"),
+            []
+            if intercept is None
+            else tracer.vector("intercept", intercept, self.human_size, "x", "target", "steps_left"),
         )
+        self._constraints = [] if constraints is None else tracer.constraints(constraints)
+        self._compile(model, values)
+
+    def _variant(self, model: Model, more: Mapping[str, tuple[int, ...]]) -> Game:
+        """A game with these bounds but another model, which has `more` parameters after this one's."""
+        other = object.__new__(Game)
+        vars(other).update(vars(self), _shapes={**self._shapes, **more}, _constraints=[])
+        vars(other).pop("_lq_kernels", None)
+        other._compile(model, np.zeros(len(model.p)))
+        return other
+
+    def _compile(self, model: Model, parameters: np.ndarray) -> None:
+        self._model, self._centred = model, CentredModel(model)
+        self._values, self._parameters, first = model.constants(parameters), {}, 0
+        for name, shape in self._shapes.items():
+            self._parameters[name] = self._values[first : first + math.prod(shape)].reshape(shape)
+            first += math.prod(shape)
+        self._trusted_size = _TRUSTED_SIZE
         self._term_names = (*model.stage_terms, *model.terminal_terms)
-        self._native = describe(native.addresses(model), model, self._values)
+        centred, terms = self._centred, (model.stage_terms, model.terminal_terms)
+        addresses = native.addresses(
+            model.fingerprint(), lambda: kernels.build(model, centred), kernels.NAMES
+        )
+        lq_size = len(centred.robot_states) + self.robot_size
+        sizes = (
+            self.state_size,
+            self.robot_size,
+            self.human_size,
+            lq_size,
+            len(centred.invariants),
+            *map(len, terms),
+        )
+        aids = bool(model.intercept), bool(centred.stage_gaps or centred.terminal_gaps)
+        self._native = np.array([(*addresses.values(), self._values.ctypes.data, *sizes, *aids)], GAME)
+
+    @functools.cached_property
+    def _lq_kernels(self) -> dict[str, int]:
+        """Compiled when a solver first needs them; none for a game that is too large."""
+        if self._native[0]["lq_size"] > riccati.MAX_SIZE:
+            return {}
+        name = self._model.fingerprint() + repr(self.robot)
+        return native.addresses(name, lambda: riccati.build(self._centred, self.robot), riccati.NAMES)
 
     @property
     def parameters(self) -> dict[str, np.ndarray]:
@@ -144,7 +190,7 @@ class Game:
 
     def assembly(self) -> str:
         """The machine code of the rollouts, as text."""
-        return native.assembly(self._model)
+        return native.assembly(kernels.build(self._model, self._centred))
 
     def _trajectory(self, state: ArrayLike, robot: ArrayLike, human: ArrayLike) -> tuple[np.ndarray, ...]:
         steps = len(np.atleast_1d(checked("robot", robot, None)))
@@ -163,22 +209,19 @@ class Game:
     def _explain_failure(self, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> str:
         """Name the function that made these actions cost no finite amount."""
         fix = "It must be finite for all actions within the bounds: guard divisions, roots and logarithms."
+        (states, cost, _), steps = self.rollout(state, robot, human), self.horizon
+        columns = {"x": states[:-1].T, "u": robot.T, "w": human.T, "t": np.arange(steps)[None]}
+        columns["p"] = np.broadcast_to(self._values[:, None], (len(self._values), steps))
+        terms = evaluate(list(self._model.stage_terms.values()), columns)
         for t in range(self.horizon):
-            states, *actions = self._trajectory(state, robot[t : t + 1], human[t : t + 1])
-            terms = np.zeros(len(self._term_names))
-            roll_out(self._native, states, *actions, terms)
-            stage_terms, place = (
-                len(self._model.stage_terms),
-                f"at step {t}, x={state}, u={robot[t]}, w={human[t]}",
-            )
-            for index, (name, value) in enumerate(zip(self._term_names, terms, strict=True)):
-                if index < stage_terms and not np.isfinite(value):
-                    return f"stage_cost's term '{name}' is {value} {place}. {fix}"
-            if not np.isfinite(states[1]).all():
-                return f"dynamics gives {states[1]} {place}. {fix}"
-            state = states[1]
-        if not np.isfinite(terms).all():
-            return f"terminal_cost is {terms.sum()} at x={state}. {fix}"
+            place = f"at step {t}, x={states[t]}, u={robot[t]}, w={human[t]}"
+            for name, values in zip(self._model.stage_terms, terms, strict=True):
+                if not np.isfinite(values[t]):
+                    return f"stage_cost's term '{name}' is {values[t]} {place}. {fix}"
+            if not np.isfinite(states[t + 1]).all():
+                return f"dynamics gives {states[t + 1]} {place}. {fix}"
+        if not math.isfinite(cost):
+            return f"terminal_cost is {cost} at x={states[-1]}. {fix}"
         return "A cost or a state is not finite in float32, which the search uses. Scale it to below 1e38."
 
     def __reduce__(self) -> Any:

@@ -4,36 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclq_core.constrained import ConstrainedSearcher
 from mclq_core.errors import GameError, real
 from mclq_core.game import Game, checked, whole
-from mclq_core.search import clock, entry, printed
-from mclq_core.search.workspace import MAX_CANDIDATES, Workspace
+from mclq_core.plan import Plan
+from mclq_core.search import clock
+from mclq_core.search.workspace import MAX_CANDIDATES
+from mclq_core.searcher import ALGORITHMS, Request, Searcher
 
 # (state, the robot's last plan of shape (T, m)) -> the human's predicted actions, of shape (T, p)
 HumanModel = Callable[[np.ndarray, np.ndarray], ArrayLike]
 
-_ALGORITHMS = {"default": entry.solve, "printed": printed.solve}
 _MAX_ITERATIONS = 10**9
-
-
-@dataclass(frozen=True)
-class Plan:
-    robot: np.ndarray  # (T, m)
-    human: np.ndarray  # (T, p) the worst reply found
-    states: np.ndarray  # (T + 1, n) where those two lead
-    value: float  # their cost
-    terms: dict[str, float]  # that cost by name
-    seed_value: float  # the cost of the plan that the search began from, against the worst reply found
-    robot_acceptance: float  # the share of the outer chain's proposals that passed
-    human_acceptance: float  # the same for the inner chains
-    iterations: int  # outer iterations done: fewer than M where the deadline came first
-    regularisation: float  # the most that the LQ seed added to a weight to have a saddle point; else 0
 
 
 def _not_negative(name: str, value: object) -> float:
@@ -60,7 +47,8 @@ class Solver:
     beta         β, the inverse temperature of both chains.
     outer, inner M and N.
     human_model  gives ŵ; without one, ŵ is zero.
-    algorithm    "printed" runs Algorithm 1 exactly as the paper prints it.
+    algorithm    "gradient" takes no LQ steps: quicker and steadier for a small budget at every tick, but
+                 poor on stiff games. "printed" runs Algorithm 1 exactly as the paper prints it.
 
     All but `algorithm` are attributes that may be set between solves; `seed` counts from the next reset.
     One solver serves one thread at a time. It releases the GIL, so several can run side by side.
@@ -77,14 +65,14 @@ class Solver:
         seed: int = 0,
         human_model: HumanModel | None = None,
         kl_sigma: float | None = None,
-        algorithm: Literal["default", "printed"] = "default",
+        algorithm: Literal["default", "gradient", "printed"] = "default",
     ) -> None:
-        if algorithm not in _ALGORITHMS:
-            raise GameError(f"algorithm must be 'default' or 'printed', not {algorithm!r}.")
-        self._game, self._search = game, _ALGORITHMS[algorithm]
-        self._space = Workspace(game._native, game.horizon)
-        self._space.bound("robot_side", game.robot, 1)
-        self._space.bound("human_side", game.human, game.people)
+        if algorithm not in ALGORITHMS:
+            raise GameError(f"algorithm must be 'default', 'gradient' or 'printed', not {algorithm!r}.")
+        self._game, self._algorithm = game, algorithm
+        self._searcher = (
+            ConstrainedSearcher(game, algorithm) if game._constraints else Searcher(game, algorithm)
+        )
         self.margin, self.beta, self.outer, self.inner = margin, beta, outer, inner
         self.seed, self.human_model, self.kl_sigma = seed, human_model, kl_sigma
         self.reset()
@@ -94,7 +82,7 @@ class Solver:
             raise AttributeError(
                 f"A solver's settings are {', '.join(_CHECKS)} and human_model, not '{name}'."
             )
-        if name == "kl_sigma" and value is not None and self._search is printed.solve:
+        if name == "kl_sigma" and value is not None and self._algorithm == "printed":
             raise GameError("The printed algorithm has only the hard margin: leave kl_sigma as None.")
         super().__setattr__(name, _CHECKS[name](value) if name in _CHECKS else value)
 
@@ -104,9 +92,7 @@ class Solver:
 
     def reset(self) -> None:
         """Forget the last plan: the next solve starts from the LQ seed, with the first random numbers."""
-        self._warm = False
-        self._space.arrays["robot_actions"].fill(0.0)
-        self._space.fields["random"] = (self.seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+        self._searcher.reset(self.seed)
 
     def solve(
         self,
@@ -126,45 +112,22 @@ class Solver:
         end = math.inf if deadline == math.inf else clock.now() + _not_negative("deadline", deadline)
         if shift != 1.0:
             shift = min(_not_negative("shift", shift), self._game.horizon)
-        arrays = self._space.arrays
-        arrays["path"][0] = state = checked("state", state, (self._game.state_size,))
-        if nominal is None and self.human_model is not None:
-            predicted = self.human_model(state.copy(), arrays["robot_actions"].copy())
-            nominal = checked("the human model's prediction", predicted, arrays["nominal"].shape)
-        arrays["nominal"][:] = (
-            0.0 if nominal is None else checked("nominal", nominal, arrays["nominal"].shape)
-        )
-        offered = 0 if candidates is None else self._offer(candidates)
+        state = checked("state", state, (self._game.state_size,))
+        shape = self._game.horizon, self._game.human_size
+        if nominal is not None:
+            nominal = checked("nominal", nominal, shape)
+        elif self.human_model is not None:
+            predicted = self.human_model(state.copy(), self._searcher.last_plan.copy())
+            nominal = checked("the human model's prediction", predicted, shape)
         sigma = self.kl_sigma or 0.0
-        ball = 2 * sigma**2 * self.margin if sigma else self.margin
-        self._space.configure(self.outer, self.inner, self._warm, offered, self.beta, ball, sigma, shift, end)
+        margin = 2 * sigma**2 * self.margin if sigma else self.margin
+        offered = None if candidates is None else self._checked_candidates(candidates)
+        settings = self.outer, self.inner, self.beta, margin, sigma, shift, end
+        return self._searcher.solve(Request(state, 0.0 if nominal is None else nominal, offered, *settings))
 
-        self._search(self._space.record)
-
-        value, seed_value, repair, iterations, robot_passed, human_passed, human_tried, broken = (
-            self._space.report()
-        )
-        self._warm = not broken and math.isfinite(value)
-        if not self._warm:
-            raise GameError(
-                self._game._explain_failure(state, arrays["robot_actions"], arrays["human_actions"])
-            )
-        return Plan(
-            arrays["robot_actions"].copy(),
-            arrays["human_actions"].copy(),
-            arrays["path"].copy(),
-            value,
-            self._game._named(arrays["terms"]),
-            seed_value,
-            robot_passed / max(iterations, 1),
-            human_passed / max(human_tried, 1),
-            int(iterations),
-            repair,
-        )
-
-    def _offer(self, candidates: ArrayLike) -> int:
-        plans, space = checked("candidates", candidates, None), self._space.arrays["candidates"]
-        if plans.shape[1:] != space.shape[1:] or len(plans) > MAX_CANDIDATES:
-            raise GameError(f"candidates must have shape {space.shape}, or fewer plans, not {plans.shape}.")
-        space[: len(plans)] = plans
-        return len(plans)
+    def _checked_candidates(self, candidates: ArrayLike) -> np.ndarray:
+        plans = checked("candidates", candidates, None)
+        shape = MAX_CANDIDATES, self._game.horizon, self._game.robot_size
+        if plans.shape[1:] != shape[1:] or len(plans) > MAX_CANDIDATES:
+            raise GameError(f"candidates must have shape {shape}, or fewer plans, not {plans.shape}.")
+        return plans

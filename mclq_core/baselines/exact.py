@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.baselines.plans import Actions
+from mclq_core.baselines.plans import Actions, refuse_constraints
 from mclq_core.errors import GameError
 from mclq_core.game import Game
 
@@ -16,6 +16,7 @@ def upper_value(game: Game, state: ArrayLike, robot: ArrayLike | None = None) ->
     Raises GameError where the answer would not be exact: the game is not linear-quadratic, has no saddle
     point, or has one beyond the bounds of the actions.
     """
+    refuse_constraints(game)
     if robot is None:
         robot = _bellman(game, state, np.zeros((game.horizon, game.robot_size)), robot_moves=True).robot
     # The feedback saddle point is the open-loop one only if J is concave in w, which this pass checks.

@@ -13,7 +13,8 @@ from mclq_core.cache import entry_point_with, kernel
 from mclq_core.errors import positive
 from mclq_core.game import Game, whole
 from mclq_core.search.lanes import invoke
-from mclq_core.search.scalar import Record, expand, play
+from mclq_core.search.layout import Record
+from mclq_core.search.scalar import expand, play
 
 _HALVINGS = 6
 _CONVERGED = 1e-3  # of the width of an action's bounds
@@ -116,7 +117,7 @@ def _forward(
         _limit(new[t], limits)
         for a in range(count):
             z[n + a] = new[t, a]
-        invoke(game.step, 0, game.parameters, z.ctypes.data, result.ctypes.data)
+        invoke(game.step, t, game.parameters, z.ctypes.data, result.ctypes.data)
 
 
 @entry_point_with("baselines/iterative.py", "baselines/riccati.py")

@@ -50,7 +50,7 @@ def _wave(x: Expr, phase: float) -> Expr:
     """sin(x + phase · π)."""
     turns = apply("round", x / math.pi + phase)
     value = _odd(np.sin, 4, 1.58, _less_multiple(x, turns - phase, math.pi))
-    return select(turns % 2 == 0, value, -value)
+    return select(turns == 2 * apply("floor", turns / 2), value, -value)
 
 
 def _atan2(y: Expr, x: Expr) -> Expr:

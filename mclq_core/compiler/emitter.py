@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,7 +10,8 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from mclq_core.compiler.elementary import POLYNOMIAL
-from mclq_core.compiler.expression import CONDITIONS, Expr, in_order
+from mclq_core.compiler.expression import CONDITIONS, STEP, Expr, in_order
+from mclq_core.compiler.tables import Table
 
 LANES = 8
 VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -26,6 +27,14 @@ def broadcast(builder: ir.IRBuilder, scalar: ir.Value) -> ir.Value:
     return builder.shuffle_vector(first, first, ir.Constant(_BITS, None))
 
 
+def across_lanes(builder: ir.IRBuilder, values: ir.Value, combine: Callable[..., ir.Value]) -> ir.Value:
+    """All the lanes combined, in every lane."""
+    for bit in range(LANES.bit_length() - 1):
+        partners = ir.Constant(_BITS, [lane ^ 1 << bit for lane in range(LANES)])
+        values = combine(values, builder.shuffle_vector(values, values, partners))
+    return values
+
+
 def call(builder: ir.IRBuilder, name: str, *args: ir.Value) -> ir.Value:
     """Call the function `name`, whose result has the type of its arguments."""
     signature = ir.FunctionType(args[0].type, [arg.type for arg in args])
@@ -33,26 +42,41 @@ def call(builder: ir.IRBuilder, name: str, *args: ir.Value) -> ir.Value:
 
 
 class Emitter:
-    """One function of the form `void name(int64 steps, pointer, ...)`, whose pointers do not overlap."""
+    """One function `void name(int64 steps, double *constants, pointer, ...)`; what it writes has no alias.
 
-    def __init__(self, module: ir.Module, name: str, pointers: int, *, vector: bool) -> None:
-        self.vector = vector
+    `constants` holds the game's parameters and then its tables, which begin at `tables`.
+    """
+
+    def __init__(
+        self, module: ir.Module, name: str, pointers: int, tables: Mapping[Table, int], *, vector: bool
+    ) -> None:
+        self.vector, self._tables = vector, tables
         self.type = VECTOR if vector else ir.DoubleType()
-        signature = ir.FunctionType(ir.VoidType(), [INDEX] + [self.type.as_pointer()] * pointers)
-        function = ir.Function(module, signature, name)
-        self.steps, *self.pointers = function.args
+        arguments = [INDEX, ir.DoubleType().as_pointer()] + [self.type.as_pointer()] * pointers
+        function = ir.Function(module, ir.FunctionType(ir.VoidType(), arguments), name)
+        self.steps, self.constants, *self.pointers = function.args
         for pointer in self.pointers:
             pointer.add_attribute("noalias")
         self.builder = ir.IRBuilder(function.append_basic_block())
         self._places: dict[int, tuple[Any, ...]] = {}
         self._values: dict[int, tuple[Expr, ir.Value]] = {}  # holds each node, so that its id stays its own
+        self._step_at = self.variables(1)
+        self.bind([STEP], self._step_at)
+        self._set_step(self.steps)
+
+    def _set_step(self, step: ir.Value) -> None:
+        """Outside a loop the step index is `steps`: the last state's, or that of a scalar function's step."""
+        number = self.builder.sitofp(step, VECTOR.element if self.vector else self.type)
+        self.builder.store(broadcast(self.builder, number) if self.vector else number, *self._step_at)
+        self._values.clear()
 
     @contextmanager
     def each_step(self, *, backwards: bool = False) -> Iterator[ir.Value]:
         with cgutils.for_range(self.builder, self.steps, intp=INDEX) as loop:
-            self._values.clear()
-            yield self.builder.sub(self.offset(self.steps, -1), loop.index) if backwards else loop.index
-        self._values.clear()
+            step = self.builder.sub(self.offset(self.steps, -1), loop.index) if backwards else loop.index
+            self._set_step(step)
+            yield step
+        self._set_step(self.steps)
 
     def offset(self, index: ir.Value, by: int) -> ir.Value:
         return self.builder.add(index, INDEX(by))
@@ -123,7 +147,33 @@ class Emitter:
             return call(builder, f"llvm.{_INTRINSICS[op]}.{f'v{LANES}f32' if self.vector else 'f64'}", *args)
         if op == "neg":
             return builder.fneg(*args)
+        if op == "lookup":
+            return self._lookup(node.value, *args)
+        if op == "lane_sum":
+            return across_lanes(builder, args[0], builder.fadd)
         return call(builder, op, *args) if op in POLYNOMIAL else self._exponent_field(op, *args)
+
+    def _lookup(self, table: Table, position: ir.Value) -> ir.Value:
+        """The table's entry at `position`. Whatever that is, even NaN, nothing outside the table is read."""
+        builder = self.builder
+
+        def entry(place: ir.Value) -> ir.Value:
+            place = builder.select(builder.fcmp_ordered(">", place, place.type(0)), place, place.type(0))
+            place = builder.select(builder.fcmp_ordered("<", place, place.type(2**31)), place, place.type(0))
+            index, last = builder.fptosi(place, INDEX), INDEX(len(table.entries) - 1)
+            index = builder.select(builder.icmp_unsigned("<", index, last), index, last)
+            value = builder.load(builder.gep(self.constants, [self.offset(index, self._tables[table])]))
+            if table.of_parameters:
+                return builder.load(builder.gep(self.constants, [builder.fptosi(value, INDEX)]))
+            return value
+
+        if not self.vector:
+            return entry(position)
+        result = self._constant(0)
+        for lane in map(INDEX, range(LANES)):
+            value = builder.fptrunc(entry(builder.extract_element(position, lane)), VECTOR.element)
+            result = builder.insert_element(result, value, lane)
+        return result
 
     def _exponent_field(self, op: str, value: ir.Value) -> ir.Value:
         """pow2(n) = 2^n for a whole n, and octave(x) = floor(log2 x), through the bits of a float32."""

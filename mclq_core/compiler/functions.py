@@ -1,17 +1,18 @@
-"""What `math`, `numpy`, `min` and `max` mean while a user's function is being traced."""
+"""What the scalar functions of `math` and NumPy mean for symbols."""
 
 from __future__ import annotations
 
-import builtins
 import functools
 import math
+import operator
 from collections.abc import Callable
-from types import ModuleType
 from typing import Any
 
-import numpy as np
+from mclq_core.compiler.expression import Expr, apply, binary, intern, lift, select
 
-from mclq_core.compiler.expression import Expr, apply, lift, select
+exp, sin, cos, sqrt, floor, atan2 = (
+    functools.partial(apply, name) for name in ("exp", "sin", "cos", "sqrt", "floor", "atan2")
+)
 
 
 def maximum(a: Any, b: Any) -> Expr:
@@ -27,99 +28,104 @@ def clip(value: Any, low: Any, high: Any) -> Expr:
     return value if high is None else minimum(value, high)
 
 
-def _atan2(y: Any, x: Any) -> Expr:
-    return apply("atan2", y, x)
+def truncate(x: Expr) -> Expr:
+    return select(x < 0, -floor(-x), floor(x))
 
 
-def _tanh(x: Any) -> Expr:
-    return 1 - 2 / (apply("exp", 2 * clip(x, -20, 20)) + 1)
+def power(base: Expr, exponent: Expr) -> Expr:
+    count = exponent.value
+    if exponent.op != "constant":  # a negative base has a power only where the exponent is whole
+        sign = select(exponent == floor(exponent), 1 - 2 * _remainder(exponent, lift(2)), math.nan)
+        size = select(exponent == 0, 1, exp(exponent * apply("log", abs(base))))
+        return select(exponent == 1, base, select(base < 0, sign, 1) * size)
+    if not math.isfinite(count) or 2 * count % 1:
+        return exp(exponent * apply("log", base))
+    if count < 0:
+        return 1 / power(base, lift(-count))
+    if count <= 1:
+        return {0.0: lift(1), 0.5: sqrt(base), 1.0: base}[count]
+    half = power(base, lift(count // 2))
+    return half * half * power(base, lift(count % 2)) if count >= 2 else base * sqrt(base)
 
 
-# By NumPy's names. Each takes and gives scalars.
-_SCALAR: dict[str, Callable[..., Expr]] = {
-    **{name: functools.partial(apply, name) for name in ("exp", "log", "sin", "cos", "sqrt", "floor")},
-    "fabs": functools.partial(apply, "abs"),
-    "tan": lambda x: apply("sin", x) / apply("cos", x),
-    "tanh": _tanh,
-    "log1p": lambda x: apply("log", 1 + x),
-    "arctan2": _atan2,
-    "arctan": lambda x: _atan2(x, 1),
-    "arcsin": lambda x: _atan2(x, apply("sqrt", 1 - x * x)),
-    "arccos": lambda x: _atan2(apply("sqrt", 1 - x * x), x),
-    "hypot": lambda *sides: apply("sqrt", sum(side * side for side in sides)),
-    "power": lambda base, exponent: lift(base) ** exponent,
-    "sign": lambda x: (lift(x) > 0) - (lift(x) < 0),
-    "maximum": maximum,
-    "minimum": minimum,
-    "clip": clip,
-    "where": select,
-}
-_MATH_NAMES = {"arctan2": "atan2", "arctan": "atan", "arcsin": "asin", "arccos": "acos", "power": "pow"}
-
-# NumPy applies a function to an array of objects by calling the method of the same name on each.
-for _name, _function in _SCALAR.items():
-    if isinstance(getattr(np, _name), np.ufunc):
-        setattr(Expr, _name, functools.partialmethod(lambda *args, call: call(*args), call=_function))
+def _exponent_of_one_plus_exp(x: Expr) -> Expr | None:
+    """z, if x is 1 + exp(z)."""
+    for one, other in (x.args, x.args[::-1]) if x.op == "add" else ():
+        if one is lift(1) and other.op == "exp":
+            return other.args[0]
+    return None
 
 
-def _symbolic(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.dtype == object
-    return any(map(_symbolic, value)) if isinstance(value, list | tuple) else isinstance(value, Expr)
+def _log(x: Expr, base: Expr | None = None) -> Expr:
+    if base is not None:
+        return _log(x) / _log(base)
+    if (z := _exponent_of_one_plus_exp(x)) is not None:  # as written, it overflows float32 from z = 89
+        return _log_add_exp(lift(0), z)
+    return apply("log", x)
 
 
-def _elementwise(concrete: Callable[..., Any], traced: Callable[..., Expr]) -> Callable[..., Any]:
-    def function(*args: Any, **options: Any) -> Any:
-        if not _symbolic(args):
-            return concrete(*args, **options)
-        return np.frompyfunc(traced, len(args), 1)(*args, **options)
-
-    return function
+def _log_add_exp(a: Expr, b: Expr) -> Expr:
+    return maximum(a, b) + apply("log", 1 + exp(minimum(a - b, b - a)))
 
 
-def _extreme(concrete: Callable[..., Any], pick: Callable[[Any, Any], Expr]) -> Callable[..., Any]:
-    def function(*args: Any, **options: Any) -> Any:
-        if len(args) == 1 and not isinstance(args[0], np.ndarray):
-            args = (list(args[0]),)
-        if options or not _symbolic(args):
-            return concrete(*args, **options)
-        return functools.reduce(pick, np.ravel(args[0]) if len(args) == 1 else args)
-
-    return function
-
-
-def _holding_symbols(concrete: Callable[..., Any]) -> Callable[..., Any]:
-    """An array constructor whose floating-point result can be assigned symbolic values."""
-
-    def function(*args: Any, **options: Any) -> Any:
-        if _symbolic(args):
-            options.pop("dtype", None)
-        array = concrete(*args, **options)
-        return array.astype(object) if array.dtype.kind == "f" else array
-
-    return function
+def _divide(a: Expr, b: Expr) -> Expr:
+    """a / b. The sigmoid exp(z) / (1 + exp(z)) is turned round, since it would overflow to ∞ / ∞."""
+    if (z := _exponent_of_one_plus_exp(b)) is not None:
+        if a is exp(z):
+            return 1 / (1 + exp(-z))
+        if a.op == "mul" and a.args[1] is exp(z):
+            return a.args[0] / (1 + exp(-z))
+    return apply("div", a, b)
 
 
-_STAND_INS: dict[int, Callable[..., Any]] = {}
-for _name, _function in _SCALAR.items():
-    for _original in (getattr(np, _name), getattr(math, _MATH_NAMES.get(_name, _name), None)):
-        if _original is not None:
-            _STAND_INS[id(_original)] = _elementwise(_original, _function)
-for _module in (builtins, np):
-    _STAND_INS[id(_module.max)] = _extreme(_module.max, maximum)
-    _STAND_INS[id(_module.min)] = _extreme(_module.min, minimum)
-for _name in ("zeros", "ones", "empty", "full", "eye", "identity"):
-    _STAND_INS[id(getattr(np, _name))] = _holding_symbols(getattr(np, _name))
+def _floor_divide(a: Expr, b: Expr) -> Expr:
+    return floor(intern("div", (a, b)))  # a product with 1 / b could fall just short of a whole number
 
 
-class _Module:
-    def __init__(self, module: ModuleType) -> None:
-        self._module = module
-
-    def __getattr__(self, name: str) -> Any:
-        return stand_in(getattr(self._module, name))
+def _remainder(a: Expr, b: Expr) -> Expr:
+    return a - b * _floor_divide(a, b)
 
 
-def stand_in(value: Any) -> Any:
-    """The traceable twin of `math`, `numpy` or one of their functions; anything else as it is."""
-    return _Module(value) if value is math or value is np else _STAND_INS.get(id(value), value)
+def _round(x: Expr, digits: Any = None) -> Expr:
+    """To the nearest, and a half to the even side."""
+    if digits is not None:
+        return _round(x * 10.0 ** float(digits)) / 10.0 ** float(digits)
+    up = floor(x + 0.5)
+    return up - select(up - x == 0.5, _remainder(up, lift(2)), 0)
+
+
+# By NumPy's names, and then those that only `math` has. Each takes and gives expressions.
+SCALAR: dict[str, Callable[..., Any]] = {
+    "add": operator.add, "subtract": operator.sub, "multiply": operator.mul, "divide": _divide,
+    "negative": operator.neg, "positive": operator.pos, "conjugate": operator.pos,
+    "absolute": abs, "fabs": abs, "square": lambda x: x * x, "reciprocal": lambda x: 1 / x,
+    "less": operator.lt, "less_equal": operator.le, "greater": operator.gt, "greater_equal": operator.ge,
+    "equal": operator.eq, "not_equal": operator.ne, "logical_not": operator.inv, "invert": operator.inv,
+    "logical_and": operator.and_, "bitwise_and": operator.and_,
+    "logical_or": operator.or_, "bitwise_or": operator.or_,
+    "maximum": maximum, "fmax": maximum, "minimum": minimum, "fmin": minimum, "clip": clip,
+    "floor": floor, "ceil": lambda x: -floor(-x), "trunc": truncate, "rint": _round, "round": _round,
+    "floor_divide": _floor_divide, "remainder": _remainder, "fmod": lambda a, b: a - b * truncate(a / b),
+    "sign": lambda x: (x > 0) - (x < 0), "copysign": lambda a, b: select(b < 0, -abs(a), abs(a)),
+    "heaviside": lambda x, at_zero: select(x == 0, at_zero, x > 0),
+    "isnan": lambda x: x != x, "isinf": lambda x: abs(x) == math.inf, "isfinite": lambda x: abs(x) < math.inf,
+    "sqrt": sqrt, "power": power, "float_power": power,
+    "hypot": lambda *sides: sqrt(sum(side * side for side in sides)),
+    "exp": exp, "expm1": lambda x: exp(x) - 1, "exp2": lambda x: exp(x * math.log(2)),
+    "log": _log, "log1p": lambda x: _log(1 + x), "logaddexp": _log_add_exp,
+    "log2": lambda x: _log(x, lift(2)), "log10": lambda x: _log(x, lift(10)),
+    "sin": sin, "cos": cos, "tan": lambda x: sin(x) / cos(x),
+    "arctan2": atan2, "arctan": lambda x: atan2(x, 1),
+    "arcsin": lambda x: atan2(x, sqrt(1 - x * x)), "arccos": lambda x: atan2(sqrt(1 - x * x), x),
+    "sinh": lambda x: (exp(x) - exp(-x)) / 2, "cosh": lambda x: (exp(x) + exp(-x)) / 2,
+    "tanh": lambda x: 1 - 2 / (exp(2 * x) + 1), "expit": lambda x: 1 / (1 + exp(-x)),
+    "deg2rad": lambda x: x * (math.pi / 180), "radians": lambda x: x * (math.pi / 180),
+    "rad2deg": lambda x: x * (180 / math.pi), "degrees": lambda x: x * (180 / math.pi),
+}  # fmt: skip
+MATH_NAMES = {"atan2": "arctan2", "atan": "arctan", "asin": "arcsin", "acos": "arccos", "pow": "power"}
+
+for _name, _build in (("pow", power), ("mod", _remainder), ("floordiv", _floor_divide), ("truediv", _divide)):
+    setattr(Expr, f"__{_name}__", binary(_build))
+    setattr(Expr, f"__r{_name}__", binary(lambda a, b, build=_build: build(b, a)))  # type: ignore[misc]
+Expr.__round__ = _round  # type: ignore[attr-defined]
+Expr.sqrt = lambda x: sqrt(x)  # type: ignore[attr-defined]  # NumPy's own code calls this, as in `std`

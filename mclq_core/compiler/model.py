@@ -1,16 +1,20 @@
-"""A game's functions as expression graphs, with their shapes checked."""
+"""A game's functions as expression graphs, with their shapes and their values checked."""
 
 from __future__ import annotations
 
 import hashlib
+import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from mclq_core.compiler.expression import Expr, in_order, inputs, lift
-from mclq_core.compiler.tracing import Outputs, trace
+from mclq_core.compiler.arrays import traced
+from mclq_core.compiler.expression import CONDITIONS, Expr, in_order, inputs, lift
+from mclq_core.compiler.samples import Samples, verify
+from mclq_core.compiler.tables import Table
+from mclq_core.compiler.tracing import Outputs, label_of, trace
 from mclq_core.errors import GameError
 from mclq_core.parameters import suggestion
 
@@ -27,66 +31,116 @@ class _Parameters(dict[str, Any]):
         return super().__getattribute__(name) if name.startswith("__") else self[name]
 
 
-class Model:
-    """Graphs over the symbols x, u, w and p; the interception hint also reads `target` and `steps_left`."""
+class Tracer:
+    """Turns a user's functions into graphs over the symbols that `samples` names."""
 
-    def __init__(
-        self,
-        functions: Mapping[str, Function | None],
-        sizes: tuple[int, int, int],
-        shapes: Mapping[str, tuple[int, ...]],
-    ) -> None:
-        self.x, self.u, self.w = (inputs(name, size) for name, size in zip("xuw", sizes, strict=True))
-        self.p = inputs("p", sum(map(math.prod, shapes.values())))
-        self.target, (self.steps_left,) = inputs("target", sizes[0]), inputs("steps_left", 1)
-        self._functions, self._shapes = functions, shapes
+    def __init__(self, samples: Samples, shapes: Mapping[str, tuple[int, ...]]) -> None:
+        self.symbols = {name: inputs(name, len(values)) for name, values in samples.items()}
+        self._samples, self._shapes = samples, shapes
 
-        self.next_state = self._vector("dynamics", len(self.x), self.x, self.u, self.w)
-        self.stage_terms = self._terms("stage_cost", self.x, self.u, self.w)
-        self.terminal_terms = self._terms("terminal_cost", self.x) if functions["terminal_cost"] else {}
-        self.intercept = []
-        if functions["intercept"]:
-            self.intercept = self._vector("intercept", len(self.w), self.x, self.target, self.steps_left)
-        self.stage_cost = sum(self.stage_terms.values(), lift(0))
-        self.terminal_cost = sum(self.terminal_terms.values(), lift(0))
-
-    def fingerprint(self) -> str:
-        """A hash of what is computed, so any edit that matters changes it, wherever the edit was made."""
-        groups = [self.next_state, self.stage_terms.values(), self.terminal_terms.values(), self.intercept]
-        nodes = in_order(root for group in groups for root in group)
-        number = {id(node): index for index, node in enumerate(nodes)}
-        listing = (
-            [len(symbols) for symbols in (self.x, self.u, self.w, self.p)],
-            [(node.op, node.value, [number[id(arg)] for arg in node.args]) for node in nodes],
-            [[number[id(root)] for root in group] for group in groups],
-        )
-        return hashlib.sha256(repr(listing).encode()).hexdigest()
-
-    def _trace(self, role: str, *symbols: list[Expr] | Expr) -> Outputs:
-        def arguments() -> tuple[Any, ...]:  # anew for each path, as a function may write into them
-            flat = iter(self.p)
-            parameters = {
-                name: np.array([next(flat) for _ in range(math.prod(shape))], dtype=object).reshape(shape)[()]
-                for name, shape in self._shapes.items()
-            }
-            return *(np.array(group, dtype=object)[()] for group in symbols), _Parameters(parameters)
-
-        function = self._functions[role]
+    def outputs(self, role: str, function: Any, *names: str) -> Outputs:
+        """What `function` computes from the arguments of these names, and p."""
         if not callable(function):
             raise GameError(f"{role} must be a function, not {function!r}.")
-        return trace(role, function, arguments)
 
-    def _vector(self, role: str, size: int, *symbols: list[Expr] | Expr) -> list[Expr]:
-        result = self._trace(role, *symbols).get("")
+        def symbols() -> tuple[Any, ...]:  # anew for each path, as a function may write into them
+            return self._arguments(names, lambda name: traced(np.array(self.symbols[name], dtype=object)))
+
+        def plain(samples: Samples, k: int) -> Any:
+            return function(*self._arguments(names, lambda name: samples[name][:, k].copy()))
+
+        label = label_of(role, function)
+        first, second = trace(label, function, symbols), trace(label, function, symbols)
+        if [id(e) for part in first.values() for e in part.flat] != [
+            id(e) for part in second.values() for e in part.flat
+        ]:
+            raise GameError(
+                f"{label} cannot be compiled: it computes something else each time it is called. Pass random "
+                "numbers, the time and anything else that changes as parameters."
+            )
+        verify(label, first, plain, self._samples)
+        return first
+
+    def _arguments(self, names: Sequence[str], values: Callable[[str], np.ndarray]) -> tuple[Any, ...]:
+        flat, parameters = values("p"), {"t": values("t")[0]}
+        for name, shape in self._shapes.items():
+            size = math.prod(shape)
+            parameters[name], flat = flat[:size].reshape(shape) if shape else flat[0], flat[size:]
+        arguments = (values(name)[0] if name == "steps_left" else values(name) for name in names)
+        return *arguments, _Parameters(parameters)
+
+    def vector(self, role: str, function: Any, size: int, *names: str) -> list[Expr]:
+        result = self.outputs(role, function, *names).get("")
         if result is None or np.atleast_1d(result).shape != (size,):
             found = "a mapping" if result is None else f"shape {result.shape}"
             raise GameError(f"{role} must return {size} values, shape ({size},), but returned {found}.")
         return list(result.flat)
 
-    def _terms(self, role: str, *symbols: list[Expr]) -> dict[str, Expr]:
-        terms = self._trace(role, *symbols)
+    def terms(self, role: str, function: Any, *names: str) -> dict[str, Expr]:
+        terms = self.outputs(role, function, *names)
         for name, term in terms.items():
             if term.size != 1:
                 label = f"{role}'s term '{name}'" if name else role
                 raise GameError(f"{label} must be one number, but has shape {term.shape}. Sum it.")
         return {name or role.removesuffix("_cost"): term.item() for name, term in terms.items()}
+
+    def constraints(self, functions: Any) -> list[Expr]:
+        """All that one function or several return. Each takes (x, p), or (x, u, w, p)."""
+        found: list[Expr] = []
+        for function in functions if isinstance(functions, list | tuple) else [functions]:
+            outputs = self.outputs("constraints", function, *("x" if _takes_two(function) else "xuw"))
+            found += [root for part in outputs.values() for root in part.flat]
+        if any(root.op in CONDITIONS for root in found):
+            raise GameError(
+                "constraints must return numbers that are at most zero where they hold, not True or False. "
+                "Write `radius - distance` for `distance >= radius`."
+            )
+        return found
+
+
+def _takes_two(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind("x", "p")
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+class Model:
+    """Graphs over the symbols x, u, w, p and t; the hint also reads `target` and `steps_left`."""
+
+    def __init__(
+        self,
+        symbols: Mapping[str, list[Expr]],
+        next_state: list[Expr],
+        stage_terms: dict[str, Expr],
+        terminal_terms: dict[str, Expr],
+        intercept: list[Expr],
+    ) -> None:
+        self.x, self.u, self.w, self.p = (symbols[name] for name in "xuwp")
+        self.next_state, self.intercept = next_state, intercept
+        self.stage_terms, self.terminal_terms = stage_terms, terminal_terms
+        self.stage_cost = sum(stage_terms.values(), lift(0))
+        self.terminal_cost = sum(terminal_terms.values(), lift(0))
+        self._groups = [next_state, list(stage_terms.values()), list(terminal_terms.values()), intercept]
+        self._nodes = in_order(root for group in self._groups for root in group)
+
+        # Where each table begins in the game's constants, which start with the parameters.
+        self.tables: dict[Table, int] = {}
+        end = len(self.p)
+        for node in self._nodes:
+            if node.op == "lookup" and node.value not in self.tables:
+                self.tables[node.value], end = end, end + len(node.value.entries)
+
+    def constants(self, parameters: np.ndarray) -> np.ndarray:
+        return np.concatenate([parameters, *(table.entries for table in self.tables)])
+
+    def fingerprint(self) -> str:
+        """A hash of what is computed, so any edit that matters changes it, wherever the edit was made."""
+        number = {id(node): index for index, node in enumerate(self._nodes)}
+        listing = (
+            [len(symbols) for symbols in (self.x, self.u, self.w, self.p)],
+            [(node.op, node.value, [number[id(arg)] for arg in node.args]) for node in self._nodes],
+            [[number[id(root)] for root in group] for group in self._groups],
+        )
+        return hashlib.sha256(repr(listing).encode()).hexdigest()

@@ -6,42 +6,42 @@ import contextlib
 import hashlib
 import os
 import threading
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from llvmlite import binding as llvm
+from llvmlite import ir
 
 from mclq_core import cache
-from mclq_core.compiler import kernels
-from mclq_core.compiler.model import Model
 
 _CHECKSUM_BYTES = 32
 _lock = threading.Lock()
 _engines: dict[str, llvm.ExecutionEngine] = {}  # each owns the memory of its code
 
 
-def addresses(model: Model) -> dict[str, int]:
-    """Where each of the model's kernels is in memory."""
+def addresses(fingerprint: str, build: Callable[[], ir.Module], names: Sequence[str]) -> dict[str, int]:
+    """Where each kernel is in memory. `build` is called only if no code of this fingerprint is kept."""
     machine = _machine()
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
-    key = hashlib.sha256((model.fingerprint() + processor).encode()).hexdigest()[:32]
+    key = hashlib.sha256((fingerprint + processor).encode()).hexdigest()[:32]
     with _lock:
         if key not in _engines:
             folder = cache.folder()
             code = _read(folder / f"{key}.game") if folder else None
             if code is None:
-                code = machine.emit_object(_optimised(model, machine))
+                code = machine.emit_object(_optimised(build(), machine))
                 if folder:
                     _write(folder / f"{key}.game", code)
             engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
             engine.add_object_file(llvm.ObjectFileRef.from_data(code))
             engine.finalize_object()
             _engines[key] = engine
-        return {name: _engines[key].get_function_address(name) for name in kernels.NAMES}
+        return {name: _engines[key].get_function_address(name) for name in names}
 
 
-def assembly(model: Model) -> str:
+def assembly(source: ir.Module) -> str:
     machine = _machine()
-    return str(machine.emit_assembly(_optimised(model, machine)))
+    return str(machine.emit_assembly(_optimised(source, machine)))
 
 
 def _machine() -> llvm.TargetMachine:
@@ -52,8 +52,7 @@ def _machine() -> llvm.TargetMachine:
     )
 
 
-def _optimised(model: Model, machine: llvm.TargetMachine) -> llvm.ModuleRef:
-    source = kernels.build(model)
+def _optimised(source: ir.Module, machine: llvm.TargetMachine) -> llvm.ModuleRef:
     source.triple, source.data_layout = machine.triple, str(machine.target_data)
     module = llvm.parse_assembly(str(source))
     module.verify()

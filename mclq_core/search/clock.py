@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 
 from mclq_core.cache import kernel
-from mclq_core.search.scalar import Record
+from mclq_core.search.layout import Record
 
 _MONOTONIC = time.CLOCK_MONOTONIC
 _clock_gettime: Any = types.ExternalFunction("clock_gettime", types.int32(types.int32, types.uintp))

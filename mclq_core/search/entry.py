@@ -1,67 +1,90 @@
-"""One solve, from the state in the workspace to the plan in it."""
+"""One solve, from the start in `path` to the plan in `robot_actions`, `human_actions`, `path` and `terms`."""
 
 from __future__ import annotations
 
+import math
+
 from mclq_core.cache import entry_point, kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search import outer, plans
+from mclq_core.search import answered, outer, plans
 from mclq_core.search.chance import normal
-from mclq_core.search.lanes import doubles, fill, floats, lanes_below, rows
-from mclq_core.search.lq import seed
-from mclq_core.search.scalar import Array, Record, clip, clip_to_margin, play
-from mclq_core.search.workspace import views
+from mclq_core.search.lanes import (
+    doubles,
+    fill,
+    floats,
+    highest,
+    invoke,
+    lanes_below,
+    rows,
+)
+from mclq_core.search.layout import Array, Record
+from mclq_core.search.limits import keep_in_bounds, keep_in_margin
+from mclq_core.search.rollouts import DIVERGED, costs
+from mclq_core.search.scalar import clip, clip_to_margin, half_width, play, views
+from mclq_core.search.seed import lq_seed
 
 
 @kernel
 def load_problem(work: Record) -> None:
-    """Fill every lane with the start, the parameters, the human's bounds and the prediction."""
-    game, side = work.game, work.human_side
+    """Write `invariants`, the start in `states`, the human's `low`, `high` and `reach`, and `prediction`."""
+    game, bounds = work.game, work.human_bounds
+    invoke(game.invariants, 0, game.parameters, work.path, work.exact_invariants)
+    for i in range(game.invariant_count):
+        rows(work.invariants)[i] = fill(doubles(work.exact_invariants)[i])
     for i in range(game.n):
-        rows(work.states)[i] = fill(doubles(work.path)[i])
-    for i in range(game.parameter_count):
-        rows(work.parameters)[i] = fill(doubles(game.parameters)[i])
+        rows(work.states)[i] = rows(work.invariants)[i]
+        work.report.largest_state = max(work.report.largest_state, abs(doubles(work.path)[i]))
+    affordable = math.sqrt(work.margin / (bounds.width * work.steps))
     for j in range(game.p):
-        rows(work.low)[j] = fill(doubles(side.low)[j % side.width])
-        rows(work.high)[j] = fill(doubles(side.high)[j % side.width])
-    clip(side, work.nominal, work.steps)
-    plans.load(work.centre, work.nominal, work.steps, game.p, lanes_below(LANES))
-    if work.spread:
+        rows(work.low)[j] = fill(doubles(bounds.low)[j % bounds.width])
+        rows(work.high)[j] = fill(doubles(bounds.high)[j % bounds.width])
+        rows(work.reach)[j] = fill(min(half_width(bounds, j), affordable))
+    clip(bounds, work.nominal, work.steps)
+    plans.load(work.prediction, work.nominal, work.steps, lanes_below(LANES))
+    if work.sigma:
         # The KL margin: a lane plays μ + σε for its own draw ε, and the search moves the mean μ.
-        for i in range(game.p * work.steps * LANES):
-            floats(work.centre)[i] += work.spread * normal(work)
-        plans.keep_in_bounds(side, work.centre, work.steps)
+        for i in range(work.prediction.rows * LANES):
+            floats(work.prediction)[i] += work.sigma * normal(work)
+        keep_in_bounds(work.prediction, bounds, work.steps)
+
+
+@kernel
+def _start(work: Record) -> None:
+    """Write to `robot` and `human` the last solve's `best`, moved on, or else the LQ seed."""
+    if work.warm:
+        plans.advance(work.robot, work.best.plan, work.steps, work.shift)
+        plans.advance(work.human, work.best.replies, work.steps, work.shift)
+    else:
+        work.report.regularisation = lq_seed(work)
+        plans.load(work.robot, work.robot_actions, work.steps, lanes_below(LANES))
+        plans.copy(work.human, work.prediction)
+        plans.load(work.human, work.human_actions, work.steps, lanes_below(LANES // 2))
+    keep_in_bounds(work.robot, work.robot_bounds, work.steps)
+    keep_in_margin(work, work.human)
 
 
 @entry_point
 def solve(record: Array) -> None:
     work = record[0]
-    game, report, steps = work.game, work.report, work.steps
-    path, robot, human, terms = views(work)
+    report, best, steps = work.report, work.best, work.steps
     load_problem(work)
-    if work.warm:
-        plans.copy(work.robot, work.best_plan, game.m * steps)
-        plans.copy(work.human, work.best_replies, game.p * steps)
-        plans.advance(work.robot, steps, game.m, work.shift)
-        plans.advance(work.human, steps, game.p, work.shift)
-    else:
-        report.repair = seed(work)
-        plans.load(work.robot, work.robot_actions, steps, game.m, lanes_below(LANES))
-        plans.copy(work.human, work.centre, game.p * steps)
-        plans.load(work.human, work.human_actions, steps, game.p, lanes_below(LANES // 2))
-    plans.keep_in_bounds(work.robot_side, work.robot, steps)
-    plans.keep_in_margin(work, work.human)
-
+    _start(work)
     outer.refine(work)
-    seed_wins, worst, seed_value = outer.audit(work)
+    answered.audit(work)
+    seed_wins = work.progress.best_is_seed
 
+    plans.copy(work.robot, best.plan)
+    worst = highest(costs(work, best.replies))
     if report.broken:
-        plans.unload(work.robot_actions, work.broken_robot, steps, game.m, 0)
-        plans.unload(work.human_actions, work.broken_human, steps, game.p, 0)
+        plans.unload(work.robot_actions, work.broken_robot, steps, 0)
+        plans.unload(work.human_actions, work.broken_human, steps, 0)
         return
     if work.warm or not seed_wins:  # else the LQ seed stands in full precision
-        plans.unload(work.robot_actions, work.best_plan, steps, game.m, 0)
-    plans.unload(work.human_actions, work.best_replies, steps, game.p, worst)
-    clip(work.robot_side, work.robot_actions, steps)
+        plans.unload(work.robot_actions, best.plan, steps, 0)
+    plans.unload(work.human_actions, best.replies, steps, worst)
+    path, robot, human, terms = views(work)
+    clip(work.robot_bounds, work.robot_actions, steps)
     clip_to_margin(work, human)
-    report.value = play(game, path, robot, human, terms)
-    report.seed_value = report.value if seed_wins else max(seed_value, report.value)
+    report.value = play(work.game, path, robot, human, terms)
+    report.seed_value = report.value if seed_wins else report.value + (work.seed.value - best.value)
+    report.broken = best.value >= DIVERGED  # every plan tried ran away

@@ -1,7 +1,8 @@
-"""The inner loop: the human's worst reply to `work.robot`.
+"""The inner loop: improve the replies in `human` to the plans in `robot`.
 
 The last CHAINS lanes are Metropolis-Hastings chains on exp(β J), within the margin and the bounds. The
-others climb the gradient from informed openings, and take over any plan on which a chain does better.
+others climb the gradient, and take over any plan on which a chain does better. Beside `human`, the loop
+writes `human_slope`, `human_move`, `trial` and `trial_slope`.
 """
 
 from __future__ import annotations
@@ -10,103 +11,116 @@ import math
 
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search import openings, plans
+from mclq_core.search import plans
 from mclq_core.search.chance import below, signed, tolerance, uniform
 from mclq_core.search.clock import expired
 from mclq_core.search.lanes import (
-    doubles,
     fill,
-    floats,
+    highest,
     lane,
     lanes_below,
     larger,
+    lowest,
     only_lane,
+    peak,
     root,
     rows,
     smaller,
+    total,
     where,
 )
-from mclq_core.search.plans import Lanes
-from mclq_core.search.scalar import Record
+from mclq_core.search.layout import Lanes, Record
+from mclq_core.search.limits import keep_in_margin
+from mclq_core.search.openings import unblocked
+from mclq_core.search.rollouts import costs_and_slopes
 
 CHAINS = 2
 CLIMBERS = LANES - CHAINS
 MOMENTUM = 0.8
-FIRST_STRIDE, LONGER, SHORTER = 0.6, 1.3, 0.4  # of `reach`; then its factor after a success, and a failure
+LEAST_STRIDE, MOST_STRIDE = 1e-6, 4.0  # of `reach`
+LONGER, SHORTER = 1.3, 0.4  # the stride's factor after a success, and after a failure
 
 
 @kernel
-def reach(work: Record) -> float:
-    """The size of a change to every action of a person that is large but stays allowed."""
-    return min(work.human_side.span, math.sqrt(work.ball / (work.human_side.width * work.steps)))
+def weakest(value: Lanes, climbers: int) -> int:
+    """The climber whose reply costs least."""
+    return lowest(where(lanes_below(climbers), value, math.inf))
 
 
 @kernel
 def _allowed(work: Record, number: int, component: int, first: int, last: int) -> bool:
-    """Whether lane `number` of the trial, changed in these steps of one component, is a legal plan."""
-    side, steps, trial = work.human_side, work.steps, floats(work.trial)
-    person = component - component % side.width
-    low, high = doubles(side.low)[component - person], doubles(side.high)[component - person]
+    """Whether lane `number` of `trial`, changed in these steps of one component, is a legal plan."""
+    bounds, steps, trial, prediction = work.human_bounds, work.steps, rows(work.trial), rows(work.prediction)
+    person, outside = component - component % bounds.width, fill(0.0)
     for t in range(first, last):
-        if not low <= trial[(component * steps + t) * LANES + number] <= high:
-            return False
-        if side.radius < math.inf:
-            square = 0.0
-            for j in range(person, person + side.width):
-                square += trial[(j * steps + t) * LANES + number] ** 2
-            if square > side.radius**2:
-                return False
-    square = 0.0
-    if work.ball < math.inf:
-        for i in range(person * steps, (person + side.width) * steps):
-            square += (trial[i * LANES + number] - floats(work.centre)[i * LANES + number]) ** 2
-    return square <= work.ball
+        action = trial[component * steps + t]
+        outside = larger(
+            larger(rows(work.low)[component] - action, action - rows(work.high)[component]), outside
+        )
+        if bounds.radius < math.inf:
+            square = fill(-bounds.radius * bounds.radius)
+            for j in range(person, person + bounds.width):
+                square += trial[j * steps + t] * trial[j * steps + t]
+            outside = larger(square, outside)
+    if lane(outside, number) > 0.0:
+        return False
+    square = fill(0.0)
+    if work.margin < math.inf:
+        for i in range(person * steps, (person + bounds.width) * steps):
+            square += (trial[i] - prediction[i]) * (trial[i] - prediction[i])
+    return lane(square, number) <= work.margin
 
 
 @kernel
 def _propose_bump(work: Record, number: int) -> float:
-    """Add a smooth, symmetric bump to one chain's trial. Return how far its cost may fall and pass."""
-    steps, trial = work.steps, floats(work.trial)
+    """Add a smooth, symmetric bump to one chain's `trial`. Return how far its cost may fall and pass."""
+    steps, trial, human, chain = work.steps, rows(work.trial), rows(work.human), only_lane(number)
     component, centre = below(work, work.game.p), below(work, steps)
-    width = 1 + int(uniform(work) ** 2 * steps)
-    height = 2.0 * reach(work) * signed(work) * uniform(work) ** 2
+    wide, tall = uniform(work), signed(work)
+    width, small = 1 + int(wide * wide * steps), uniform(work)
+    height = where(chain, 2.0 * tall * small * small * rows(work.reach)[component], 0.0)
     first, last = max(0, centre - width + 1), min(steps, centre + width)
     for t in range(first, last):
-        trial[(component * steps + t) * LANES + number] += height * (1.0 - abs(t - centre) * (1.0 / width))
+        trial[component * steps + t] += height * (1.0 - abs(t - centre) * (1.0 / width))
     if _allowed(work, number, component, first, last):
         return tolerance(work)
     # Refused, because projecting it would pile probability on the boundary.
     for i in range(component * steps + first, component * steps + last):
-        trial[i * LANES + number] = floats(work.human)[i * LANES + number]
+        trial[i] = where(chain, human[i], trial[i])
     return -math.inf
 
 
 @kernel
 def _propose_climb(work: Record, stride: Lanes, climbing: Lanes) -> None:
-    """Move each person `stride` up their own gradient, less the part of it that the bounds block."""
-    human, slope, velocity, trial = rows(work.human), rows(work.slope), rows(work.velocity), rows(work.trial)
-    steps, count = work.steps, work.human_side.width * work.steps
-    momentum = where(climbing, MOMENTUM, 0.0)
-    for first in range(0, work.game.p * steps, count):
-        square = fill(1e-30)
-        for j in range(work.human_side.width):
+    """Put in `trial` each person moved up their own gradient, by `stride` times `reach` on average."""
+    human, slope, move, trial = (
+        rows(work.human),
+        rows(work.human_slope),
+        rows(work.human_move),
+        rows(work.trial),
+    )
+    steps, width, momentum = work.steps, work.human_bounds.width, where(climbing, MOMENTUM, 0.0)
+    for first in range(0, work.game.p, width):
+        square = fill(1e-36)
+        for j in range(first, first + width):
             low, high, part = rows(work.low)[j], rows(work.high)[j], fill(0.0)
-            for i in range(first + j * steps, first + (j + 1) * steps):
-                free = where(human[i] < high, slope[i], smaller(slope[i], 0.0))
-                slope[i] = free = where(human[i] > low, free, larger(free, 0.0))
+            for i in range(j * steps, (j + 1) * steps):
+                slope[i] = free = unblocked(human[i], slope[i], low, high)
                 part += free * free
-            square += part
-        gain, usable = where(climbing, stride * root(count / square), 0.0), square < math.inf
-        for i in range(first, first + count):
-            trial[i] = human[i] + momentum * velocity[i] + where(usable, gain * slope[i], 0.0)
-    plans.keep_in_margin(work, work.trial)
+            square += part * rows(work.reach)[j] * rows(work.reach)[j]
+        length, usable = where(climbing, stride / root(square / (width * steps)), 0.0), square < math.inf
+        for j in range(first, first + width):
+            gain = length * rows(work.reach)[j] * rows(work.reach)[j]
+            for i in range(j * steps, (j + 1) * steps):
+                trial[i] = human[i] + momentum * move[i] + where(usable, gain * slope[i], 0.0)
+    keep_in_margin(work, work.trial)
 
 
 @kernel
 def begin(work: Record) -> Lanes:
-    """Prepare `work.human` for `step`; return its costs."""
-    plans.clear(work.velocity, work.game.p * work.steps)
-    return plans.costs_and_slopes(work, work.game.human_slopes, work.human, work.slope)
+    """Prepare `human` for `step`; return its costs."""
+    plans.clear(work.human_move)
+    return costs_and_slopes(work, work.game.human_slopes, work.human, work.human_slope)
 
 
 @kernel
@@ -117,50 +131,32 @@ def step(work: Record, value: Lanes, stride: Lanes, climbers: int) -> tuple[Lane
     for number in range(climbers, LANES):
         needed = where(only_lane(number), value - _propose_bump(work, number), needed)
 
-    cost = plans.costs_and_slopes(work, work.game.human_slopes, work.trial, work.trial_slope)
-    human, slope, velocity, trial = rows(work.human), rows(work.slope), rows(work.velocity), rows(work.trial)
-    accepted, trial_slope, count = cost > needed, rows(work.trial_slope), work.game.p * work.steps
-    for i in range(count):
+    cost = costs_and_slopes(work, work.game.human_slopes, work.trial, work.trial_slope)
+    human, slope, move = rows(work.human), rows(work.human_slope), rows(work.human_move)
+    accepted, trial, trial_slope = cost > needed, rows(work.trial), rows(work.trial_slope)
+    for i in range(work.human.rows):
         after = where(accepted, trial[i], human[i])
-        velocity[i], human[i], slope[i] = after - human[i], after, where(accepted, trial_slope[i], slope[i])
+        move[i], human[i], slope[i] = after - human[i], after, where(accepted, trial_slope[i], slope[i])
     value = where(accepted, cost, value)
-    stride = smaller(larger(stride * where(accepted, LONGER, SHORTER), 1e-6 * reach(work)), 4 * reach(work))
+    stride = smaller(larger(stride * where(accepted, LONGER, SHORTER), LEAST_STRIDE), MOST_STRIDE)
 
-    for number in range(climbers, LANES):
-        work.report.human_proposed += 1.0
-        work.report.human_accepted += lane(where(accepted, 1.0, 0.0), number)
-    top = plans.highest(value, LANES)
+    work.report.human_proposed += LANES - climbers
+    work.report.human_accepted += int(total(where(lanes_below(climbers), 0.0, where(accepted, 1.0, 0.0))))
+    top = highest(value)
     if top >= climbers:
-        weakest = plans.highest(0.0 - value, climbers)
-        plans.copy_lane(work.human, weakest, work.human, top, count)
-        plans.copy_lane(work.slope, weakest, work.slope, top, count)
-        value = where(only_lane(weakest), lane(value, top), value)
+        taker = weakest(value, climbers)
+        plans.copy_lane(work.human, taker, work.human, top)
+        plans.copy_lane(work.human_slope, taker, work.human_slope, top)
+        value = where(only_lane(taker), lane(value, top), value)
     return value, stride
 
 
 @kernel
 def climb(work: Record, stride: Lanes, rounds: int, climbers: int, enough: float) -> Lanes:
-    """Improve `work.human` for `rounds` steps, or until one lane costs more than `enough`."""
+    """Take `rounds` steps, or stop once a lane costs more than `enough`. Returns the costs."""
     value = begin(work)
     for done in range(rounds):
-        if plans.peak(value) > enough or (done % 4 == 3 and expired(work)):
+        if peak(value) > enough or (done % 4 == 3 and expired(work)):
             break
         value, stride = step(work, value, stride, climbers)
     return value
-
-
-@kernel
-def answer(work: Record, rounds: int, enough: float) -> Lanes:
-    """Mix fresh openings into the replies in `work.human`, and run the inner loop on them."""
-    count, value = work.game.p * work.steps, plans.costs(work, work.human)
-    if work.ball == 0.0 or plans.peak(value) > enough:
-        return value
-    opening = openings.open_replies(work, openings.scattered_aims(work))
-    plans.blend(work.human, work.trial, count, opening > value)
-    # The best opening always gets a lane: it may need a few steps to overtake a polished reply.
-    value = larger(opening, value)
-    weakest = plans.highest(0.0 - value, CLIMBERS)
-    if lane(value, weakest) < plans.peak(value):
-        plans.copy_lane(work.human, weakest, work.trial, plans.highest(opening, LANES), count)
-    stride = FIRST_STRIDE * reach(work) * openings.uniforms(work)
-    return climb(work, stride, rounds if work.game.has_hint else 2 * rounds, CLIMBERS, enough)

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
+from numba import carray
 
 from mclq_core.cache import entry_point, kernel
-from mclq_core.compiler import kernels
-from mclq_core.compiler.model import Model
 from mclq_core.search.lanes import doubles, invoke
-
-Record = Any  # one element of a structured array
-Array = np.ndarray
-
-_SIZES = ("n", "m", "p", "parameter_count", "stage_terms", "terminal_terms", "has_hint")
-GAME = np.dtype([(name, np.int64) for name in (*kernels.NAMES, *_SIZES, "parameters")])
+from mclq_core.search.layout import Array, Record
 
 
-def describe(addresses: dict[str, int], model: Model, parameters: Array) -> Array:
-    """What compiled code needs to know of a game, as an array of one GAME record."""
-    sizes = map(len, (model.x, model.u, model.w, model.p, model.stage_terms, model.terminal_terms))
-    return np.array([(*addresses.values(), *sizes, bool(model.intercept), parameters.ctypes.data)], GAME)
+@kernel
+def views(work: Record) -> tuple[Array, Array, Array, Array]:
+    """`path`, `robot_actions`, `human_actions` and `terms`, as arrays."""
+    game, steps = work.game, work.steps
+    return (
+        carray(doubles(work.path), (steps + 1, game.n)),
+        carray(doubles(work.robot_actions), (steps, game.m)),
+        carray(doubles(work.human_actions), (steps, game.p)),
+        carray(doubles(work.terms), (game.stage_terms + game.terminal_terms,)),
+    )
+
+
+@kernel
+def half_width(bounds: Record, component: int) -> float:
+    """The unit in which the search measures one component of an action."""
+    return 0.5 * (
+        doubles(bounds.high)[component % bounds.width] - doubles(bounds.low)[component % bounds.width]
+    )
 
 
 @kernel
@@ -36,32 +43,34 @@ def gather(game: Record, z: Array, states: Array, robot: Array, human: Array, t:
 
 
 @kernel
-def clip(side: Record, address: int, steps: int) -> None:
+def clip(bounds: Record, address: int, steps: int) -> None:
     """Bring float64 actions, step after step from `address`, within one player's bounds."""
     actions = doubles(address)
-    for first in range(0, steps * side.groups * side.width, side.width):
+    for first in range(0, steps * bounds.groups * bounds.width, bounds.width):
         square = 0.0
-        for j in range(side.width):
+        for j in range(bounds.width):
             square += actions[first + j] ** 2
-        scale = side.radius / math.sqrt(square) if square > side.radius**2 else 1.0
-        for j in range(side.width):
+        scale = bounds.radius / math.sqrt(square) if square > bounds.radius**2 else 1.0
+        for j in range(bounds.width):
             actions[first + j] = min(
-                max(actions[first + j] * scale, doubles(side.low)[j]), doubles(side.high)[j]
+                max(actions[first + j] * scale, doubles(bounds.low)[j]), doubles(bounds.high)[j]
             )
 
 
 @kernel
 def clip_to_margin(work: Record, human: Array) -> None:
-    """Bring each person's plan within the bounds, and within the ball round the prediction."""
-    clip(work.human_side, human.ctypes.data, work.steps)
-    nominal, size, width = doubles(work.nominal), work.game.p, work.human_side.width
-    for first in range(0, size if work.ball < math.inf and not work.spread else 0, width):
+    """Bring each person's plan within the bounds, and within the margin of the prediction."""
+    clip(work.human_bounds, human.ctypes.data, work.steps)
+    nominal, size, width = doubles(work.nominal), work.game.p, work.human_bounds.width
+    if work.margin == math.inf or work.sigma:
+        return
+    for first in range(0, size, width):
         square = 0.0
         for t in range(work.steps):
             for j in range(first, first + width):
                 square += (human[t, j] - nominal[t * size + j]) ** 2
-        if square > work.ball:
-            scale = math.sqrt(work.ball / square) * (1.0 - 1e-12)
+        if square > work.margin:
+            scale = math.sqrt(work.margin / square) * (1.0 - 1e-12)
             for t in range(work.steps):
                 for j in range(first, first + width):
                     human[t, j] = nominal[t * size + j] + scale * (human[t, j] - nominal[t * size + j])
@@ -70,18 +79,17 @@ def clip_to_margin(work: Record, human: Array) -> None:
 @kernel
 def play(game: Record, states: Array, robot: Array, human: Array, terms: Array) -> float:
     """Fill `states` from its first row, and `terms`; return the cost."""
-    space = np.empty(2 * game.n + game.m + game.p + len(terms))
-    z, result = space[: game.n + game.m + game.p], space[game.n + game.m + game.p :]
+    z, result = np.empty(game.n + game.m + game.p), np.empty(game.n + len(terms))
     for i in range(len(terms)):
         terms[i] = 0.0
     for t in range(len(robot)):
         gather(game, z, states, robot, human, t)
-        invoke(game.step, 0, game.parameters, z.ctypes.data, result.ctypes.data)
+        invoke(game.step, t, game.parameters, z.ctypes.data, result.ctypes.data)
         for i in range(game.n):
             states[t + 1, i] = result[i]
         for i in range(game.stage_terms):
             terms[i] += result[game.n + i]
-    invoke(game.finish, 0, game.parameters, states[-1].ctypes.data, result.ctypes.data)
+    invoke(game.finish, len(robot), game.parameters, states[-1].ctypes.data, result.ctypes.data)
     cost = 0.0
     for i in range(len(terms)):
         if i >= game.stage_terms:
@@ -91,11 +99,11 @@ def play(game: Record, states: Array, robot: Array, human: Array, terms: Array) 
 
 
 @kernel
-def _slope(game: Record, last: bool, z: int, weights: int, slope: int) -> None:
+def _slope(game: Record, t: int, last: bool, z: int, weights: int, slope: int) -> None:
     if last:
-        invoke(game.finish_slope, 0, game.parameters, z, slope)
+        invoke(game.finish_slope, t, game.parameters, z, slope)
     else:
-        invoke(game.step_slope, 0, game.parameters, z, weights, slope)
+        invoke(game.step_slope, t, game.parameters, z, weights, slope)
 
 
 @kernel
@@ -126,6 +134,7 @@ def expand(
                 weights[i] = 1.0
                 _slope(
                     game,
+                    t,
                     last,
                     z.ctypes.data,
                     weights.ctypes.data,
@@ -133,11 +142,11 @@ def expand(
                 )
                 weights[i] = 0.0
             weights[game.n] = 1.0
-        _slope(game, last, z.ctypes.data, weights.ctypes.data, gradients.ctypes.data + 8 * size * t)
+        _slope(game, t, last, z.ctypes.data, weights.ctypes.data, gradients.ctypes.data + 8 * size * t)
         for i in range(count):
             here = z[i]
-            z[i] += 1e-6 * (1.0 + abs(here))
-            _slope(game, last, z.ctypes.data, weights.ctypes.data, slope.ctypes.data)
+            z[i] += 1e-6 + 1e-10 * abs(here)  # short even at map coordinates
+            _slope(game, t, last, z.ctypes.data, weights.ctypes.data, slope.ctypes.data)
             per_unit, z[i] = 1.0 / (z[i] - here), here
             for j in range(i, count):
                 hessians[t, i, j] = hessians[t, j, i] = (slope[j] - gradients[t, j]) * per_unit

@@ -1,113 +1,83 @@
-"""The memory of one solver: allocated once, and passed to compiled code as one record."""
+"""Allocate what `layout` declares, and pass settings and results between Python and compiled code."""
 
 from __future__ import annotations
 
+import ctypes
 import struct
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numba import carray
 
 from mclq_core.bounds import Ball, Box
-from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search.lanes import doubles
-from mclq_core.search.scalar import GAME, Array, Record
+from mclq_core.search import layout
 
 MAX_CANDIDATES = LANES
 
-# A player's bounds. Each of `groups` has `width` components within low, high and `radius`.
-_SIDE = np.dtype(
-    [("low", "i8"), ("high", "i8"), ("groups", "i8"), ("width", "i8"), ("radius", "f8"), ("span", "f8")]
-)
-_SETTINGS = [
-    ("outer", "i8"), ("inner", "i8"), ("warm", "i8"), ("candidate_count", "i8"),
-    ("beta", "f8"), ("ball", "f8"), ("spread", "f8"), ("shift", "f8"), ("deadline", "f8"),
-]  # fmt: skip
-_RESULTS = (
-    "value",
-    "seed_value",
-    "repair",
-    "iterations",
-    "robot_accepted",
-    "human_accepted",
-    "human_proposed",
-)
-_REPORT = np.dtype([*((name, "f8") for name in _RESULTS), ("broken", "i8")])
 
+def _format(fields: np.dtype) -> str:
+    return "".join({"f": "d", "i": "q"}[fields[name].kind] for name in fields.names or ())
 
-def _vector_rows(steps: int, n: int, m: int, p: int, parameters: int) -> dict[str, int]:
-    """Arrays of LANES float32 a row. Actions are in (component, step) order."""
-    robot, human = m * steps, p * steps
-    return {
-        "parameters": parameters, "states": (steps + 1) * n, "cost": 1, "aim": 1, "low": p, "high": p,
-        "robot": robot, "robot_slope": robot, "scout_move": robot, "centre": human,
-        "human": human, "slope": human, "velocity": human, "trial": human, "trial_slope": human,
-        "plan": robot, "plan_slope": robot, "plan_move": robot, "best_plan": robot, "seed_plan": robot,
-        "replies": human, "best_replies": human, "seed_replies": human,
-        "broken_robot": robot, "broken_human": human,
-    }  # fmt: skip
-
-
-def _double_shapes(steps: int, n: int, m: int, p: int, terms: int) -> dict[str, tuple[int, ...]]:
-    """Float64 arrays that Python reads or writes."""
-    return {
-        "path": (steps + 1, n), "robot_actions": (steps, m), "human_actions": (steps, p),
-        "nominal": (steps, p), "terms": (terms,), "candidates": (MAX_CANDIDATES, steps, m),
-    }  # fmt: skip
-
-
-_ADDRESSES = [(name, "i8") for name in (*_vector_rows(0, 0, 0, 0, 0), *_double_shapes(0, 0, 0, 0, 0))]
-_SOLVER = [("game", GAME), ("robot_side", _SIDE), ("human_side", _SIDE), ("steps", "i8"), ("random", "u8")]
-WORK = np.dtype([("report", _REPORT), *_SETTINGS, *_SOLVER, *_ADDRESSES])
 
 # The head of the record, which `struct` reads and writes ten times faster than NumPy does.
-_REPORT_BYTES = struct.Struct("=7dq")
-_SETTINGS_BYTES = struct.Struct(f"={_REPORT.itemsize}x4q5d")
+_REPORT_BYTES = struct.Struct("=" + _format(layout.REPORT))
+_SETTINGS_BYTES = struct.Struct(f"={layout.REPORT.itemsize}x{_format(np.dtype(layout.SETTINGS))}")
 
 
 class Workspace:
-    """`record` holds the settings and the address of each of `arrays`."""
+    """`record` is the `work` of compiled code, and `arrays` are its buffers and arrays by name."""
 
-    def __init__(self, game: np.ndarray, steps: int) -> None:
-        self.record = np.zeros(1, WORK)
-        self.fields = self.record[0]
-        self.fields["game"], self.fields["steps"] = game[0], steps
-        n, m, p, parameters, stage_terms, terminal_terms = (
-            int(game[0][name]) for name in ("n", "m", "p", "parameter_count", "stage_terms", "terminal_terms")
-        )
-        shapes = _double_shapes(steps, n, m, p, stage_terms + terminal_terms)
-        self.arrays: dict[str, np.ndarray] = {name: np.zeros(shape) for name, shape in shapes.items()}
-        counts = _vector_rows(steps, n, m, p, parameters)
-        block = np.zeros((sum(counts.values()) + 1) * LANES, np.float32)
+    def __init__(self, game: np.ndarray, steps: int, lq_kernels: Mapping[str, int] | None = None) -> None:
+        self.record = np.zeros(1, layout.WORK)
+        self.fields = fields = self.record[0]
+        fields["game"], fields["steps"] = game[0], steps
+        for name, address in (lq_kernels or {}).items():
+            fields[name] = address
+        sizes = {name: int(game[0][name]) for name in ("n", "m", "p")}
+        n, m, p = sizes.values()
+        sizes |= {"steps": steps, "steps+1": steps + 1, "lanes": LANES, "one": 1, "human_step": p}
+        sizes |= {"robot": m * steps, "human": p * steps, "states": n * (steps + 1)}
+        sizes["gains"] = steps * m * int(game[0]["lq_size"]) if lq_kernels else 0
+        sizes["terms"] = int(game[0]["stage_terms"] + game[0]["terminal_terms"])
+        sizes["invariants"] = int(game[0]["invariant_count"])
+
+        self.arrays: dict[str, np.ndarray] = {}
+        for name, shape in layout.ARRAYS.items():
+            self.arrays[name] = np.zeros([sizes[axis] for axis in shape])
+            fields[name] = self.arrays[name].ctypes.data
+        buffers = {name: (fields[name], sizes[kind]) for name, kind in layout.BUFFERS.items()}
+        for name in layout.ANSWERED_PLANS:
+            for part, kind in (("plan", "robot"), ("replies", "human")):
+                buffers[f"{name}.{part}"] = fields[name][part], sizes[kind]
+        block = np.zeros((sum(rows for _, rows in buffers.values()) + 1) * LANES, np.float32)
         first = -block.ctypes.data % (4 * LANES) // 4  # vector loads need their own alignment
-        for name, count in counts.items():
-            self.arrays[name] = block[first : first + count * LANES].reshape(count, LANES)
-            first += count * LANES
-        for name, array in self.arrays.items():
-            self.fields[name] = array.ctypes.data
+        for name, (buffer, rows) in buffers.items():
+            self.arrays[name] = block[first : first + rows * LANES].reshape(rows, LANES)
+            buffer["address"], buffer["rows"] = block.ctypes.data + 4 * first, rows
+            first += rows * LANES
         self._bytes = memoryview(self.record.view(np.uint8))  # type: ignore[arg-type]
 
     def configure(self, *settings: float) -> None:
-        """Write the _SETTINGS, in their order, and zero the report."""
+        """Write `layout.SETTINGS`, in their order, and zero the report."""
         _SETTINGS_BYTES.pack_into(self._bytes, 0, *settings)
 
     def report(self) -> tuple[Any, ...]:
+        """The fields of `layout.REPORT`, in their order."""
         return _REPORT_BYTES.unpack_from(self._bytes)
 
-    def bound(self, side: str, bounds: Box | Ball, groups: int) -> None:
-        self.arrays[side] = low, high = np.array([bounds.low, bounds.high], dtype=float)
-        span = np.mean(high - low) / 2
-        self.fields[side] = (low.ctypes.data, high.ctypes.data, groups, bounds.size, bounds.radius, span)
+    def roll_out(self, kernel: str, robot: np.ndarray, human: np.ndarray, slope: str = "cost") -> np.ndarray:
+        """Run one of the game's rollouts on plans of shape (lane, step, component), from the last start."""
+        for name, plans in (("robot", robot), ("human", human)):
+            self.arrays[name][:] = plans.T.reshape(-1, LANES)
+        buffers = (
+            self.arrays[name].ctypes.data
+            for name in ("invariants", "robot", "human", "states", "cost", slope)
+        )
+        function = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 8)(int(self.fields["game"][kernel]))
+        function(self.fields["steps"], self.fields["game"]["parameters"], *buffers)
+        return self.arrays["cost"][0]
 
-
-@kernel
-def views(work: Record) -> tuple[Array, Array, Array, Array]:
-    """The float64 states, robot actions, human actions and cost terms."""
-    game, steps = work.game, work.steps
-    return (
-        carray(doubles(work.path), (steps + 1, game.n)),
-        carray(doubles(work.robot_actions), (steps, game.m)),
-        carray(doubles(work.human_actions), (steps, game.p)),
-        carray(doubles(work.terms), (game.stage_terms + game.terminal_terms,)),
-    )
+    def bound(self, name: str, bounds: Box | Ball, groups: int) -> None:
+        self.arrays[name] = low, high = np.array([bounds.low, bounds.high], dtype=float)
+        self.fields[name] = (low.ctypes.data, high.ctypes.data, groups, bounds.size, bounds.radius)

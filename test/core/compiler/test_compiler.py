@@ -1,4 +1,3 @@
-import ctypes
 import math
 import platform
 import re
@@ -7,7 +6,7 @@ from math import exp as bare_exp
 import numpy as np
 import pytest
 
-from mclq_core import Box, Game, GameError
+from mclq_core import Box, Game, GameError, Solver
 from mclq_core.compiler.emitter import LANES
 from mclq_core.games import pursuit
 from mclq_core.search.workspace import Workspace
@@ -68,17 +67,11 @@ def differences(function, point, step=1e-6):
 
 def run_lanes(game, kernel, state, robot, human):
     """Call a vector kernel on plans of shape (lane, step, component)."""
-    space = Workspace(game._native, game.horizon)
-    arrays = space.arrays
-    arrays["parameters"][:] = game._values[:, None]
-    arrays["states"][: len(state)] = np.reshape(state, (-1, 1))
-    arrays["robot"][:], arrays["human"][:] = robot.T.reshape(-1, LANES), human.T.reshape(-1, LANES)
-    slope = "robot_slope" if kernel == "robot_slopes" else "slope"
-    pointers = [
-        arrays[name].ctypes.data for name in ("parameters", "robot", "human", "states", "cost", slope)
-    ]
-    ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 7)(int(game._native[0][kernel]))(game.horizon, *pointers)
-    return arrays, arrays[slope].reshape(-1, game.horizon, LANES).T
+    solver = Solver(game, outer=0, inner=0, algorithm="gradient")
+    solver.solve(state)
+    space, slope = solver._searcher.space, "robot_slope" if kernel == "robot_slopes" else "human_slope"
+    space.roll_out(kernel, robot, human, slope)
+    return space.arrays, space.arrays[slope].reshape(-1, game.horizon, LANES).T
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -97,8 +90,10 @@ def test_every_lane_has_the_cost_and_the_gradients_of_its_own_plans(game):
     costs = run_lanes(game, "costs", x, robot, human)[0]["cost"][0]
     arrays, by_human = run_lanes(game, "human_slopes", x, robot, human)
     by_robot = run_lanes(game, "robot_slopes", x, robot, human)[1]
+    constant = in_python(x, robot[0], human[0]) - costs[0]  # which the search leaves out
     for lane, (u, w) in enumerate(zip(robot, human, strict=True)):
-        assert [costs[lane], arrays["cost"][0, lane]] == pytest.approx([in_python(x, u, w)] * 2, rel=1e-5)
+        found = constant + np.array([costs[lane], arrays["cost"][0, lane]])
+        assert found == pytest.approx([in_python(x, u, w)] * 2, rel=1e-5)
         close = {"rel": 1e-3, "abs": 1e-3}
         assert by_human[lane].ravel() == pytest.approx(
             differences(lambda v, u=u: in_python(x, u, v), w), **close
@@ -129,7 +124,9 @@ def vector_values(function, a, b):
         state_size=1, robot=Box([-1], [1]), human=Box([-1], [1]), horizon=len(a) // LANES,
     )  # fmt: skip
     plans = [np.reshape(values, (-1, LANES)).T[..., None] for values in (a, b)]
-    return run_lanes(game, "costs", [0.0], *plans)[0]["states"][1:].ravel()
+    space = Workspace(game._native, game.horizon)
+    space.roll_out("costs", *plans)
+    return space.arrays["states"][1:].ravel()
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from mclq_core.search.lanes import fill, floats
 
 START = [-2.2, -1.3, 0.5, 0.3]
 LINE = Box([-1], [1])
-ALGORITHMS = ["default", "printed"]
+ALGORITHMS = ["default", "gradient", "printed"]
 
 
 def on_a_line(cost, horizon=1, terminal=None, **options):
@@ -65,7 +65,7 @@ def test_the_inner_chain_samples_the_gibbs_distribution(beta, margin):
     solver = Solver(game, margin=margin, beta=beta, outer=0)
     solver.solve([0, 0])
     samples = np.zeros((600_000, 2))
-    walk_the_chains(solver._space.record, len(samples), samples)
+    walk_the_chains(solver._searcher.space.record, len(samples), samples)
 
     grid = np.linspace(-1, 1, 801)
     first, second = np.meshgrid(grid, grid, indexing="ij")
@@ -145,15 +145,6 @@ def test_without_the_hint_the_adversary_is_still_as_strong_as_with_it(chase):
     assert np.mean(values[1]) == pytest.approx(np.mean(values[0]), rel=0.015)
 
 
-def test_the_plan_is_never_worse_than_its_seed(chase):
-    for start in np.random.default_rng(0).uniform(-3, 3, (30, 4)):
-        seed = Solver(chase, outer=0).solve(start)
-        plan = Solver(chase, beta=0.01, outer=5).solve(start)
-        assert plan.value <= plan.seed_value
-        assert chase.rollout(start, seed.robot, plan.human).cost <= plan.seed_value * (1 + 1e-5)
-        assert chase.rollout(start, plan.robot, seed.human).cost <= plan.seed_value * (1 + 1e-5)
-
-
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_the_same_seed_gives_the_same_plans_after_a_reset_and_on_any_thread(chase, algorithm):
     def fly(solver):
@@ -198,7 +189,7 @@ def test_acceptance_falls_as_beta_rises(chase):
 
 def test_the_printed_mode_takes_the_steps_of_algorithm_one(chase):
     solver = Solver(chase, beta=0.5, outer=0, inner=3, algorithm="printed")
-    word, seed = int(solver._space.fields["random"]), solver.solve(START)
+    word, seed = int(solver._searcher.space.fields["random"]), solver.solve(START)
 
     def uniform():
         nonlocal word

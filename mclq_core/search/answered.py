@@ -1,0 +1,101 @@
+"""The current plan, the best and the seed, each with its replies: keeping them, and choosing among them."""
+
+from __future__ import annotations
+
+import math
+
+from mclq_core.cache import kernel
+from mclq_core.compiler.emitter import LANES
+from mclq_core.search import plans
+from mclq_core.search.clock import expired
+from mclq_core.search.lanes import (
+    highest,
+    peak,
+)
+from mclq_core.search.layout import Buffer, Record
+from mclq_core.search.replies import answer
+from mclq_core.search.rollouts import costs
+
+_AUDITS = 5  # answers in the last attack on a plan, where the human has no hint
+
+
+@kernel
+def store(work: Record, target: Record, value: float) -> None:
+    """Keep `robot` and `human`."""
+    plans.copy(target.plan, work.robot)
+    plans.copy(target.replies, work.human)
+    target.value = value
+
+
+@kernel
+def resume(work: Record, source: Record) -> None:
+    """Write `robot` and `human`."""
+    plans.copy(work.robot, source.plan)
+    plans.copy(work.human, source.replies)
+
+
+@kernel
+def copy(target: Record, source: Record) -> None:
+    plans.copy(target.plan, source.plan)
+    plans.copy(target.replies, source.replies)
+    target.value = source.value
+
+
+@kernel
+def _confront(work: Record, target: Record, replies: Buffer) -> None:
+    """Correct the value of `target` if one of `replies` is worse than its own. Writes `robot`."""
+    plans.copy(work.robot, target.plan)
+    rival = costs(work, replies)
+    if peak(rival) > target.value:
+        plans.copy_lane(target.replies, LANES - 1, replies, highest(rival))
+        target.value = peak(rival)
+
+
+@kernel
+def update_best(work: Record) -> None:
+    """Let what the current plan's replies have shown count against `best`, and keep the better of the two."""
+    progress, current, best = work.progress, work.current, work.best
+    if not progress.best_is_current:
+        if current.value >= best.value:
+            _confront(work, best, current.replies)
+        if current.value >= best.value:
+            return
+        if progress.best_is_seed:
+            copy(work.seed, best)
+        progress.best_is_current, progress.best_is_seed = True, False
+    copy(best, current)
+
+
+@kernel
+def _attack(work: Record, target: Record) -> None:
+    if work.lq_laws:
+        _confront(work, target, work.cuts)
+    resume(work, target)
+    answers, rounds = (1, 2 * work.inner) if work.game.has_hint else (_AUDITS, work.inner)
+    for _ in range(answers):
+        if not expired(work):
+            store(work, target, peak(answer(work, rounds, math.inf, 1.0)))
+
+
+@kernel
+def audit(work: Record) -> None:
+    """Leave the best of the three in `best`.
+
+    A plan may look best only because its worst reply is still missing, so none wins without a further attack.
+    """
+    progress, current, best, seed = work.progress, work.current, work.best, work.seed
+    if not progress.best_is_seed:
+        _confront(work, best, seed.replies)
+    _attack(work, best)
+    if not progress.best_is_current and current.value < best.value:
+        _confront(work, current, best.replies)
+        _attack(work, current)
+        update_best(work)
+    if not progress.best_is_seed:
+        _confront(work, seed, best.replies)
+        rounding = 1e-5 * abs(seed.value)
+        if seed.value < best.value - rounding:
+            _attack(work, seed)
+        if seed.value <= best.value + rounding:
+            copy(best, seed)
+            progress.best_is_seed = True

@@ -1,0 +1,145 @@
+"""The memory of one solver, declared once: a record of settings, results and buffers, passed as `work`.
+
+The search treats LANES plans at once, in float32. A buffer is a run of rows, each with one value a lane.
+Actions are in (component, step) order. n, m and p count the states, the robot's actions and the human's.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mclq_core.compiler import kernels, riccati
+
+Record = Any  # one element of a structured array
+Buffer = Any  # a BUFFER record
+Lanes = Any  # LANES float32 values, or a mask of them
+Array = np.ndarray
+
+
+def _fields(kind: Any, *names: str) -> list[tuple[str, Any]]:
+    return [(name, kind) for name in names]
+
+
+BUFFER = np.dtype(_fields("i8", "address", "rows"))
+
+# The addresses of a game's kernels and of its float64 constants, and its sizes. `lq_size` counts the
+# robot's actions and the states that they can change.
+GAME = np.dtype(
+    _fields("i8", *kernels.NAMES, "parameters")
+    + _fields(
+        "i8",
+        "n",
+        "m",
+        "p",
+        "lq_size",
+        "invariant_count",
+        "stage_terms",
+        "terminal_terms",
+        "has_hint",
+        "has_gaps",
+    )
+)
+
+# A player's bounds: `groups` of `width` components, each group within low, high (addresses) and `radius`.
+BOUNDS = np.dtype(_fields("i8", "low", "high", "groups", "width") + _fields("f8", "radius"))
+
+# What a solve returns beside the plan. `broken` is 1 once a rollout has had no finite cost.
+REPORT = np.dtype(
+    _fields("f8", "value", "seed_value", "regularisation", "largest_state")
+    + _fields("i8", "iterations", "robot_accepted", "human_accepted", "human_proposed", "broken")
+)
+
+# What a solve is given. `margin` bounds |w − ŵ|², and `sigma` is the KL margin's σ, or 0.
+SETTINGS = _fields("i8", "warm", "candidate_count", "outer", "inner") + _fields(
+    "f8", "beta", "margin", "sigma", "shift", "deadline"
+)
+
+# A robot plan, the same in every lane; a reply to it in each lane; and the highest of their costs.
+ANSWERED = np.dtype([*_fields(BUFFER, "plan", "replies"), ("value", "f8")])
+ANSWERED_PLANS = (
+    "current",  # where the outer chain is
+    "best",  # the best that it has visited
+    "seed",  # where it began
+)
+
+# How the outer chain is getting on.
+PROGRESS = np.dtype(
+    [
+        ("stride", "f8"),  # of a gradient step, in half-widths of the bounds
+        ("damping", "f8"),  # of an LQ step, relative to the gradient
+        ("stalls", "i8"),  # iterations in a row that have changed the cost very little
+        ("scoutings", "i8"),  # times that scouts have been sent out
+        ("scouts_taken", "i8"),  # of the last of them
+        ("best_is_current", "i8"),
+        ("best_is_seed", "i8"),
+    ]
+)
+
+# Each buffer, by what its rows hold.
+BUFFERS = {
+    "invariants": "invariants",  # what the game computes from its parameters and the start alone
+    "states": "states",  # of the last rollout, measured from the start
+    "cost": "one",  # of the last rollout, less a constant
+    "robot": "robot",  # the plans that rollouts play
+    "robot_slope": "robot",  # ∂J/∂u
+    "last_move": "robot",  # of the outer chain, for momentum
+    "spare_robot": "robot",  # plans put aside within one function
+    "scout_move": "robot",  # the same for the scouts
+    "scouts": "robot",  # where the scouts ended: starts for the outer chain
+    "scout_replies": "human",  # the worst reply found to each
+    "scout_costs": "one",  # its cost; infinite once the start is used
+    "cuts": "human",  # replies that were the worst to earlier plans
+    "cut_ages": "one",  # iterations since each mattered
+    "prediction": "human",  # ŵ
+    "human": "human",  # the inner loop's replies
+    "human_slope": "human",  # ∂J/∂w
+    "human_move": "human",  # their last step, for momentum
+    "trial": "human",  # the replies that it is trying
+    "trial_slope": "human",
+    "aim": "one",  # the step at which an opening meets the robot
+    "low": "human_step",  # the human's bounds
+    "high": "human_step",
+    "reach": "human_step",  # a change to every step's action that is large, but allowed
+    "reference_robot": "robot",  # the trajectory that an LQ step is taken round
+    "reference_human": "human",
+    "reference_states": "states",
+    "gains": "gains",  # the step's law: δu = offset + gains · δx
+    "offsets": "robot",
+    "pivots": "robot",  # the curvature along each action, once the later ones are eliminated
+    "weights": "one",  # of each reply in the step
+    "shared": "one",  # 1 if the lanes are replies to one plan, 0 if they are separate plans
+    "damping": "one",
+    "products": "lanes",  # of the replies' gradients with each other, in the step's metric
+    "mixtures": "lanes",  # row i is reply i's share in each lane's step
+    "broken_robot": "robot",  # the first actions to have no finite cost
+    "broken_human": "human",
+}
+
+# Float64 arrays that Python reads or writes, by their shapes. The record holds their addresses.
+ARRAYS = {
+    "path": ("steps+1", "n"),
+    "robot_actions": ("steps", "m"),
+    "human_actions": ("steps", "p"),
+    "nominal": ("steps", "p"),
+    "terms": ("terms",),
+    "candidates": ("lanes", "steps", "m"),
+    "exact_invariants": ("invariants",),
+}
+
+WORK = np.dtype(
+    [
+        ("report", REPORT),
+        *SETTINGS,
+        ("game", GAME),
+        *_fields("i8", *riccati.NAMES),  # 0 where the search takes no LQ steps
+        *_fields(BOUNDS, "robot_bounds", "human_bounds"),
+        ("steps", "i8"),
+        ("random", "u8"),
+        ("progress", PROGRESS),
+        *_fields(ANSWERED, *ANSWERED_PLANS),
+        *_fields(BUFFER, *BUFFERS),
+        *_fields("i8", *ARRAYS),
+    ]
+)

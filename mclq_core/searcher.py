@@ -1,0 +1,114 @@
+"""The compiled search of one game, with the plan that it remembers from solve to solve."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mclq_core.compiler.emitter import LANES
+from mclq_core.errors import GameError
+from mclq_core.game import Game
+from mclq_core.plan import Plan
+from mclq_core.search import entry, printed
+from mclq_core.search.workspace import Workspace
+
+ALGORITHMS = {"default": entry.solve, "gradient": entry.solve, "printed": printed.solve}
+_NUDGE = 0.05  # of the width of the bounds: how far the precision test moves the actions
+_MOST_ROUNDING = 0.02  # of the change of cost that this makes
+
+
+class Request(NamedTuple):
+    """One solve. All from `outer` on are as in `search.layout.SETTINGS`."""
+
+    state: np.ndarray
+    nominal: np.ndarray | float
+    candidates: np.ndarray | None
+    outer: int
+    inner: int
+    beta: float
+    margin: float
+    sigma: float
+    shift: float
+    deadline: float
+
+
+class Searcher:
+    def __init__(self, game: Game, algorithm: str) -> None:
+        self._game, self._search, self._warm = game, ALGORITHMS[algorithm], False
+        self.space = Workspace(
+            game._native, game.horizon, game._lq_kernels if algorithm == "default" else None
+        )
+        self.space.bound("robot_bounds", game.robot, 1)
+        self.space.bound("human_bounds", game.human, game.people)
+
+    @property
+    def last_plan(self) -> np.ndarray:
+        return self.space.arrays["robot_actions"]
+
+    def reset(self, seed: int) -> None:
+        self._warm = False
+        self.last_plan.fill(0.0)
+        self.space.fields["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+
+    def start_from(self, other: Searcher) -> None:
+        """Take the plan and the replies of another searcher as the last solve's."""
+        for name in ("best.plan", "best.replies"):
+            self.space.arrays[name][:] = other.space.arrays[name]
+        self._warm = True
+
+    def suggest(self, reply: np.ndarray) -> None:
+        """Put a reply of shape (T, p) among those that the next solve begins with."""
+        self.space.arrays["best.replies"][:, LANES - 1] = reply.T.ravel()
+
+    def solve(self, request: Request) -> Plan:
+        arrays, game, (state, nominal, candidates) = self.space.arrays, self._game, request[:3]
+        arrays["path"][0], arrays["nominal"][:] = state, nominal
+        if candidates is not None:
+            arrays["candidates"][: len(candidates)] = candidates
+        self.space.configure(self._warm, 0 if candidates is None else len(candidates), *request[3:])
+
+        self._search(self.space.record)
+
+        value, seed_value, repair, largest, iterations, robot_passed, human_passed, human_tried, broken = (
+            self.space.report()
+        )
+        robot, human = arrays["robot_actions"].copy(), arrays["human_actions"].copy()
+        self._warm = not broken and math.isfinite(value)
+        if not self._warm:
+            raise GameError(game._explain_failure(state, robot, human))
+        if largest > game._trusted_size:
+            self._test_precision(state, robot, human)
+            game._trusted_size = 4 * largest
+        return Plan(
+            robot,
+            human,
+            arrays["path"].copy(),
+            value,
+            game._named(arrays["terms"]),
+            seed_value,
+            robot_passed / max(iterations, 1),
+            human_passed / max(human_tried, 1),
+            iterations,
+            repair,
+        )
+
+    def _test_precision(self, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> None:
+        """Refuse a game whose float32 costs near this plan do not follow its float64 ones."""
+        game, random, nudged = self._game, np.random.default_rng(0), []
+        for bounds, actions in ((game.robot, robot), (game.human, human)):
+            grouped = actions.reshape(len(actions), -1, bounds.size)
+            nudges = random.uniform(-_NUDGE, _NUDGE, (LANES, 1, *grouped.shape[1:]))
+            moved = bounds.clip((1 - 2 * _NUDGE) * grouped + nudges * np.subtract(bounds.high, bounds.low))
+            nudged.append(moved.reshape(LANES, *actions.shape))
+        rough = self.space.roll_out("costs", nudged[0], nudged[1]).astype(float)
+        exact = np.array([game.rollout(state, *pair).cost for pair in zip(*nudged, strict=True)])
+        rounding, change = (np.median(abs(costs - np.median(costs))) for costs in (rough - exact, exact))
+        if rounding > _MOST_ROUNDING * change + 1e-5 * np.median(abs(rough)):
+            self._warm, index = False, int(np.argmax(abs(state)))
+            raise GameError(
+                f"state[{index}] is {state[index]:g}, and so far from zero this game loses too much to "
+                "rounding: the search runs in float32. Subtract positions from each other before anything "
+                "else is done with them, or measure them from a nearby origin."
+            )
