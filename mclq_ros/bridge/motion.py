@@ -19,7 +19,6 @@ STEP = 0.02  # s; the longest that the model takes at once
 POSITION_VARIANCE = 0.005**2  # m²; mostly from not knowing just when a pose was measured
 PROCESS_NOISE = np.diag([0.0, 0.01, 5.0, 0.1])  # a second: position, velocity, acceleration, offset
 MAX_SURPRISE = 4.0  # standard deviations
-COURSE_SECONDS = 1.0  # about as long as the drone's own estimator remembers
 _STOCK = Response.of({parameter.name: parameter.default for parameter in PILOT})
 
 
@@ -36,7 +35,6 @@ class Motion:
         """Starts at rest."""
         self.position = complex(*pose.position[:2])
         self.velocity = self.acceleration = self.command = 0j
-        self.course = 0j  # the velocity of late
         self.response = cautious_response(settings)
         self.heading = 1 + 0j
         self._lead = 0j
@@ -78,7 +76,6 @@ class Motion:
         self.position, self.velocity, self.acceleration, self._lead = (
             complex(*pair) * self.heading for pair in zip(forward, left, strict=True)
         )
-        self.course += dt / COURSE_SECONDS * (self.velocity - self.course)
         fade = dt / self.response.tilt_lag
         pull = fade * self.response.gain
         change = np.array([[1, dt, 0, 0], [0, 1, dt, 0], [0, -pull, 1 - fade, pull], [0, 0, 0, 1]])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mclq_core.flight.room import Room
 from mclq_ros.bridge import limits
+from mclq_ros.bridge.drift import Drift
 from mclq_ros.bridge.inputs import PLANNER, POSE, RADIO, Inputs
 from mclq_ros.bridge.motion import Motion
 from mclq_ros.bridge.retreat import retreat, way_back
@@ -12,9 +13,6 @@ from mclq_ros.bridge.signals import Vector
 # Sideways speed fades out between these heights, so that the drone does not trip.
 TRIP_HEIGHT, LOW_HEIGHT = 0.05, 0.25  # m
 RECKONING_SECONDS = 1.0  # without a pose, for which the drone's place can be told from its commands
-# The drone's estimator mistakes drag for a tilt, and without positions it keeps that mistake. The drone then
-# gathers speed along its last course, by this share of its last speed each second: a cautious figure.
-BLIND_DRIFT = 0.2  # 1/s
 
 
 class Steering:
@@ -23,7 +21,7 @@ class Steering:
     def __init__(self, now: float, inputs: Inputs, floor: float) -> None:
         self._inputs, self._floor = inputs, floor
         self.motion = Motion(now, inputs.pose, inputs.settings)
-        self._course = 0j
+        self._drift = Drift(now)
 
     def step(self, now: float, settle: bool) -> tuple[Vector, float]:
         """The velocity and the yaw rate. With `settle` the drone only comes to rest, for a touchdown."""
@@ -39,18 +37,11 @@ class Steering:
         else:
             sideways = limits.kept_clear(fade * limits.speed_limited(sideways, settings), motion, settings)
         motion.command = sideways
-        sideways = limits.speed_limited(sideways - fade * self._drift(now), settings)
+        # A drone with a deck may well know where it is while the bridge does not.
+        blind = not inputs.fresh(now, POSE) and (inputs.tracked or bool(inputs.deck_problem))
+        drift = self._drift.step(now, motion.velocity, blind)
+        sideways = limits.speed_limited(sideways + fade * drift, settings)
         return (sideways.real, sideways.imag, climb), fade * yaw_rate
-
-    def _drift(self, now: float) -> complex:
-        """How much faster the drone is than it thinks, for having had no position."""
-        inputs = self._inputs
-        if inputs.fresh(now, POSE):
-            self._course = self.motion.course
-            return 0j
-        if not inputs.tracked and not inputs.deck_problem:  # the drone may well know where it is
-            return 0j
-        return BLIND_DRIFT * inputs.age(now, POSE) * self._course
 
     def _wanted(self, now: float, room: Room) -> tuple[complex, float, float]:
         """Avoid with the planner; without it, back away from people; without position or radio, brake."""
