@@ -7,7 +7,7 @@ On each axis, with the command u as it was DELAY seconds ago:
     v̇ = a
     d(lead)/dt = LEAD · a − lead / LEAD_FADES       and the drone's own estimate runs ahead of the truth
 
-The constants are a least-squares fit to the firmware's controller; docs/architecture.md says how well.
+The constants are a least-squares fit to the firmware's controller; docs/pilot.md says how well.
 """
 
 from __future__ import annotations
