@@ -21,7 +21,7 @@ _REACTION = 0.35  # s in which a chaser changes their velocity
 _SURE = 0.3  # the doubt under which a person gives chase; while nobody does, each is tried in turn
 _STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
 # A meeting t seconds away counts as relief · t² metres wider, since there is time to plan again.
-_RELIEF_WALKING, _RELIEF_CHASING, _RELIEF_OF_DOUBT = 0.15, 0.01, 0.04
+_RELIEF_WALKING, _RELIEF_CHASING, _RELIEF_OF_DOUBT = 0.05, 0.01, 0.04
 # Metres added where a play is doubtful, so that a real passer-by outweighs a supposed chaser.
 _BENEFIT_WALKING, _BENEFIT_IN_COMPANY = 0.1, 0.3
 _PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
