@@ -40,7 +40,10 @@ def main():
         speed, pilot = 0.9 * check.safe_speed, Pilot({**values, "seed": seed + 1})
         # Each plays the game as solved for a faster chaser, whose value has fewer flat parts.
         games = [Reachability(check.part, values, share * check.best_speed) for share in (0.9, 1.25)]
-        closest = min(min(chases(pilot, game, check.task, speed, seed=100 + 2 * seed + n)) for n, game in enumerate(games))
+        closest = min(
+            min(chases(pilot, game, check.task, speed, seed=100 + 2 * seed + n))
+            for n, game in enumerate(games)
+        )
         caught += closest < INTRUSION_METRES
         sides = " x ".join(f"{side:.1f}" for side in check.part.high - check.part.low)
         print(

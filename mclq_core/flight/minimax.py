@@ -18,7 +18,7 @@ _HEADINGS = np.linspace(0, 2 * np.pi, 5, endpoint=False)
 
 class Minimax:
     def __init__(self) -> None:
-        self._solvers = [Solver(drone_game(people)) for people in SIZES]
+        self._solvers = [Solver(drone_game(people), algorithm="gradient") for people in SIZES]
         self._unit_seconds = {solver: _time_one_unit(solver) for solver in self._solvers}
         self._candidates = np.zeros((3 + len(_HEADINGS), STEPS, 2))
         self._candidates[3:] = np.c_[np.cos(_HEADINGS), np.sin(_HEADINGS)][:, None]
