@@ -1,4 +1,4 @@
-"""Classic games for benchmarks/solver.py, each hard in another way. None has an interception hint.
+"""Classic games for benchmarks/games.py, each hard in another way. None has an interception hint.
 
 Each function reads x[i], u[i] and w[i] and uses only ufuncs, so it also runs on batches and in CasADi.
 """
@@ -80,6 +80,11 @@ def bicycle_rates(x, u):
     return [x[3] * np.cos(x[2]), x[3] * np.sin(x[2]), x[3] * np.tan(u[0]) / 2.7, u[1]]
 
 
+def parking_rates(x, u, w):
+    """A car's position and heading, by speed and steering angle. The human adds an error to each."""
+    return [(u[0] + w[0]) * np.cos(x[2]), (u[0] + w[0]) * np.sin(x[2]), u[0] * np.tan(u[1] + w[1])]
+
+
 def overtaking_cost(x, u, w):
     near = np.exp(-(((x[0] - x[4]) / 5) ** 2) - ((x[1] - x[5]) / 1.8) ** 2)
     road = hinge(x[1] - 5) ** 2 + hinge(-1 - x[1]) ** 2
@@ -128,6 +133,13 @@ PROBLEMS = {
         [[5, 15, 0, 0, -5, 0], [-3, 10, 0.3, 2, -2, 0], [0, 20, 0, -3, -8, 0.5], [1, 2, 0, 0, 0, 0]],
         margin=5.0,
         terminal=lambda x: 10 * (x[0] ** 2 + x[1] ** 2) + 5 * (x[3] ** 2 + x[4] ** 2) + 50 * x[2] ** 2,
+    ),
+    # It cannot move sideways, and only the end counts, so the way to the best plan is a long curved valley.
+    "parking": Problem(
+        parking_rates,
+        lambda x, u, w: 0.05 * (u[0] ** 2 + u[1] ** 2),
+        within(2, 0.7), within(0.05, 0.02), [[0, 1, 0], [2, 1, 0], [1, 1, 1.5], [-2, 0.5, 3]],
+        terminal=lambda x: 20 * (x[0] ** 2 + x[1] ** 2 + x[2] ** 2),
     ),
     "overtaking": Problem(
         lambda x, u, w: [*bicycle_rates(x, u), *bicycle_rates([x[i] for i in range(4, 8)], w)],

@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, codegen, compiler
+from numba.core import caching, codegen, compiler, types
 
 from mclq_core.paths import cache_root
 
@@ -59,11 +59,14 @@ class _KernelCompiler(compiler.Compiler):
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that only other compiled code calls."""
+    """Compile a function that only other compiled code calls. It must not `print`, which would hang."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     if numba.version_info.short == _KNOWN_NUMBA:
         options["pipeline_class"] = _KernelCompiler
-    return numba.njit(function, error_model="numpy", **options)
+    compiled = numba.njit(function, error_model="numpy", **options)
+    typed = compiled.get_call_template  # else Numba compiles a copy for each constant that is passed
+    compiled.get_call_template = lambda args, named: typed(tuple(map(types.unliteral, args)), named)
+    return compiled
 
 
 class _AnyCheckout(caching.UserProvidedCacheLocator):

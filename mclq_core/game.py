@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from mclq_core.bounds import Ball, Box
 from mclq_core.compiler import kernels, native, riccati, samples
 from mclq_core.compiler.centring import CentredModel
-from mclq_core.compiler.graphs import evaluate
 from mclq_core.compiler.model import Function, Model, Tracer
 from mclq_core.errors import GameError
 from mclq_core.parameters import suggestion
@@ -205,24 +204,6 @@ class Game:
         for name, value in zip(self._term_names, terms.tolist(), strict=True):
             named[name] += value
         return named
-
-    def _explain_failure(self, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> str:
-        """Name the function that made these actions cost no finite amount."""
-        fix = "It must be finite for all actions within the bounds: guard divisions, roots and logarithms."
-        (states, cost, _), steps = self.rollout(state, robot, human), self.horizon
-        columns = {"x": states[:-1].T, "u": robot.T, "w": human.T, "t": np.arange(steps)[None]}
-        columns["p"] = np.broadcast_to(self._values[:, None], (len(self._values), steps))
-        terms = evaluate(list(self._model.stage_terms.values()), columns)
-        for t in range(self.horizon):
-            place = f"at step {t}, x={states[t]}, u={robot[t]}, w={human[t]}"
-            for name, values in zip(self._model.stage_terms, terms, strict=True):
-                if not np.isfinite(values[t]):
-                    return f"stage_cost's term '{name}' is {values[t]} {place}. {fix}"
-            if not np.isfinite(states[t + 1]).all():
-                return f"dynamics gives {states[t + 1]} {place}. {fix}"
-        if not math.isfinite(cost):
-            return f"terminal_cost is {cost} at x={states[-1]}. {fix}"
-        return "A cost or a state is not finite in float32, which the search uses. Scale it to below 1e38."
 
     def __reduce__(self) -> Any:
         raise TypeError("A Game points at machine code, so it cannot be copied or pickled. Build it anew.")

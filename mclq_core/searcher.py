@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mclq_core.compiler.emitter import LANES
+from mclq_core.compiler.graphs import evaluate
 from mclq_core.errors import GameError
 from mclq_core.game import Game
 from mclq_core.plan import Plan
@@ -77,7 +78,7 @@ class Searcher:
         robot, human = arrays["robot_actions"].copy(), arrays["human_actions"].copy()
         self._warm = not broken and math.isfinite(value)
         if not self._warm:
-            raise GameError(game._explain_failure(state, robot, human))
+            raise GameError(_explain_failure(game, state, robot, human))
         if largest > game._trusted_size:
             self._test_precision(state, robot, human)
             game._trusted_size = 4 * largest
@@ -112,3 +113,22 @@ class Searcher:
                 "rounding: the search runs in float32. Subtract positions from each other before anything "
                 "else is done with them, or measure them from a nearby origin."
             )
+
+
+def _explain_failure(game: Game, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> str:
+    """Name the function that made these actions cost no finite amount."""
+    fix = "It must be finite for all actions within the bounds: guard divisions, roots and logarithms."
+    (states, cost, _), steps = game.rollout(state, robot, human), game.horizon
+    columns = {"x": states[:-1].T, "u": robot.T, "w": human.T, "t": np.arange(steps)[None]}
+    columns["p"] = np.broadcast_to(game._values[:, None], (len(game._values), steps))
+    terms = evaluate(list(game._model.stage_terms.values()), columns)
+    for t in range(game.horizon):
+        place = f"at step {t}, x={states[t]}, u={robot[t]}, w={human[t]}"
+        for name, values in zip(game._model.stage_terms, terms, strict=True):
+            if not np.isfinite(values[t]):
+                return f"stage_cost's term '{name}' is {values[t]} {place}. {fix}"
+        if not np.isfinite(states[t + 1]).all():
+            return f"dynamics gives {states[t + 1]} {place}. {fix}"
+    if not math.isfinite(cost):
+        return f"terminal_cost is {cost} at x={states[-1]}. {fix}"
+    return "A cost or a state is not finite in float32, which the search uses. Scale it to below 1e38."

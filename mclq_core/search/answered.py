@@ -1,4 +1,4 @@
-"""The current plan, the best and the seed, each with its replies: keeping them, and choosing among them."""
+"""The plans of `layout.ANSWERED_PLANS`, each with its replies: keeping them, and choosing among them."""
 
 from __future__ import annotations
 
@@ -67,6 +67,13 @@ def update_best(work: Record) -> None:
 
 
 @kernel
+def keep_runner_up(work: Record) -> None:
+    """Before a restart. A new plan may displace a well-tried `best`, and only later meet its worst reply."""
+    if work.best.value < work.runner_up.value:
+        copy(work.runner_up, work.best)
+
+
+@kernel
 def _attack(work: Record, target: Record) -> None:
     if work.lq_laws:
         _confront(work, target, work.cuts)
@@ -79,7 +86,7 @@ def _attack(work: Record, target: Record) -> None:
 
 @kernel
 def audit(work: Record) -> None:
-    """Leave the best of the three in `best`.
+    """Leave the best of them all in `best`.
 
     A plan may look best only because its worst reply is still missing, so none wins without a further attack.
     """
@@ -91,6 +98,11 @@ def audit(work: Record) -> None:
         _confront(work, current, best.replies)
         _attack(work, current)
         update_best(work)
+    if work.runner_up.value < best.value - 1e-3 * abs(best.value) and not progress.best_is_seed:
+        _confront(work, work.runner_up, best.replies)
+        _attack(work, work.runner_up)
+        if work.runner_up.value < best.value:
+            copy(best, work.runner_up)
     if not progress.best_is_seed:
         _confront(work, seed, best.replies)
         rounding = 1e-5 * abs(seed.value)

@@ -61,6 +61,7 @@ ANSWERED = np.dtype([*_fields(BUFFER, "plan", "replies"), ("value", "f8")])
 ANSWERED_PLANS = (
     "current",  # where the outer chain is
     "best",  # the best that it has visited
+    "runner_up",  # the best that it has left by a restart
     "seed",  # where it began
 )
 

@@ -37,6 +37,8 @@ def _adopt(work: Record, replies: Lanes, moving_on: bool) -> None:
 @kernel
 def _from_scouts(work: Record, kind: int, first: bool) -> Lanes:
     progress = work.progress
+    if kind == RESTART:
+        answered.keep_runner_up(work)
     if kind == SCOUT or schedule.needs_new_scouts(work):
         scouts.draw_starts(work)
         if first:
@@ -98,7 +100,7 @@ def _answer_again(work: Record, plan: Record) -> Lanes:
 
 @kernel
 def refine(work: Record) -> None:
-    """Search from `robot` and `human`, and write `seed`, `current` and `best`."""
+    """Search from `robot` and `human`, and write each of `layout.ANSWERED_PLANS`."""
     report, progress, current = work.report, work.progress, work.current
     schedule.begin(work)
     replies = answer(work, work.inner * (1 if work.warm else 2), math.inf, 1.0)

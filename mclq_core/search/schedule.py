@@ -22,7 +22,7 @@ _SCOUT_EVERY, _DETOUR_EVERY = 12, 4  # iterations, without LQ steps
 _FIRST_STRIDE, _LEAST_STRIDE, _MOST_STRIDE, _LONGER, _SHORTER = 0.2, 0.003, 4.0, 1.2, 0.4
 
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.2, 1e-6, 1e3
-_EASING, _MOST_EASING, _STIFFENING = 0.7, 0.2, 4.0  # its factors: after a full step, at least, and at most
+_EASING, _MOST_EASING, _STIFFENING = 0.6, 0.2, 4.0  # its factors: after a full step, at least, and at most
 _SMALL_GAIN, _SMALL_CATCH_UP = 0.005, 0.3  # of the cost, and of its lead over the best: less is a stall
 _SETTLED = 2  # stalls
 _ITERATIONS_A_SCOUTING, _SCOUTS_TAKEN, _LARGE = 10, 3, 12
@@ -35,7 +35,7 @@ def begin(work: Record) -> None:
     start_afresh(work)
     progress.stride, progress.scoutings, progress.scouts_taken = _FIRST_STRIDE, 0, 0
     progress.best_is_current = progress.best_is_seed = True
-    rows(work.scout_costs)[0] = fill(math.inf)
+    rows(work.scout_costs)[0], work.runner_up.value = fill(math.inf), math.inf
 
 
 @kernel
