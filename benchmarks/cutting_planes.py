@@ -3,9 +3,13 @@
 Both problems use single shooting with exact Hessians. Their solvers are built before anything is timed.
 """
 
+import warnings
+
 import casadi
 import numpy as np
 from adversary import openings
+
+warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)  # the games use ufuncs
 
 CUTS, OPENINGS, TOLERANCE = 8, 6, 1e-3
 QUIET = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-4, "max_iter": 200}}

@@ -63,7 +63,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     if numba.version_info.short == _KNOWN_NUMBA:
         options["pipeline_class"] = _KernelCompiler
-    compiled = numba.njit(function, error_model="numpy", **options)
+    compiled: Any = numba.njit(function, error_model="numpy", **options)
     typed = compiled.get_call_template  # else Numba compiles a copy for each constant that is passed
     compiled.get_call_template = lambda args, named: typed(tuple(map(types.unliteral, args)), named)
     return compiled
