@@ -15,7 +15,7 @@ from mclq_core.flight.outlook import Outlook
 from mclq_core.parameters import Values
 
 ASSURED_MARGIN, ASSURED_CLEARANCE = 2.0, 0.95  # m²/s², m
-_BEYOND_CLEARANCE = 0.15  # m: the long-run value that the game keeps above the clearance, at that margin
+_BEYOND_CLEARANCE, _FOR_MARGIN = 0.11, 0.06  # m of long-run value to keep above the clearance, and for that λ
 _WISHED, _PUSH = 0.8, 0.05  # the share of the further distance that V should gain, and m of it at a time
 _BLEND = 0.1  # of the spare distance, renewed at each tick
 
@@ -29,7 +29,7 @@ class Caution:
         self.stray, self.assured_stray = check.reach(self._margin), check.reach(self._assured[0])
         self._further = float(self.stray[-1] - self.assured_stray[-1]), self._clearance - self._assured[1]
         self.floor = min(values["min_clearance"], self._clearance)
-        beyond = _BEYOND_CLEARANCE * math.sqrt(self._assured[0] / ASSURED_MARGIN)
+        beyond = _BEYOND_CLEARANCE + _FOR_MARGIN * math.sqrt(self._assured[0] / ASSURED_MARGIN)
         self.wanted = max(self._assured[1], self.floor) + beyond
         self.wished = self.wanted + _WISHED * sum(self._further)
 

@@ -34,7 +34,7 @@ WEIGHTS = {
     "first": 33.0,  # and from the last tick's
     "outside": 400.0,  # of the inset fence
     "furniture": 150.0,  # depth into a grown obstacle
-    "room": 700.0,  # long-run value that is lacking
+    "room": 300.0,  # long-run value that is lacking
     "worst": 315.0,  # depth into the clearance of the adversary
     "contact": 990.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
     "wary": 0.75,  # gentle and wide, so that the drone gives way before it has to

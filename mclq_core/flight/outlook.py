@@ -31,6 +31,7 @@ _LOYALTY, _TIE = 0.07, 0.03  # m of value for keeping the last heading, and with
 class Outlook(NamedTuple):
     now: float  # m: V at present; inf if alone
     planned: tuple[float, ...]  # m: V at each of CHECKPOINTS
+    chased: float  # 0 to 1: how surely anyone is giving chase
     closest: float  # m that the best escape from here keeps
     escape: np.ndarray  # (STEPS, 2) m/s, that escape
     lacking: np.ndarray  # (checkpoints, 5): wanted − V ≈ row[0] − row[1:] · (x, y, vx, vy)
@@ -74,7 +75,7 @@ class Lookout:
                 found,
             )
         closest, now, *planned = found.tolist()
-        return Outlook(now, tuple(planned), closest, self._escape, lacking)
+        return Outlook(now, tuple(planned), 1 - min(people[:, 6].tolist(), default=1.0), closest, self._escape, lacking)
 
 
 @kernel
