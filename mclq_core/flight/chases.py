@@ -17,7 +17,8 @@ from mclq_core.flight.escapes import DEPTH, ESCAPE_STEP_SECONDS, ESCAPE_STEPS, L
 
 _LEADS = (0.0, 0.1, 0.9)  # s ahead of the drone at which each play aims
 _STYLES = len(_LEADS)
-_REACTION = 0.35  # s in which a chaser changes their velocity
+_REACTION = 0.28  # s in which a chaser changes their velocity
+_VEER = 1.2  # s more, for someone who is not thought to chase: they keep their pace, and only veer
 _SURE = 0.3  # the doubt under which a person gives chase; while nobody does, each is tried in turn
 _STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
 # A meeting t seconds away counts as relief · t² metres wider, since there is time to plan again.
@@ -59,6 +60,15 @@ def with_bystanders(obstacles: np.ndarray, people: np.ndarray) -> tuple[np.ndarr
 
 
 @kernel
+def _manner(people: np.ndarray, p: int, style: int, seconds: float) -> tuple[float, float]:
+    """The speed of one play, and the share of a turn that it makes in `seconds`."""
+    veering = people[p, 6] if style == 1 else 0.0
+    faster = max(math.sqrt(people[p, 2] ** 2 + people[p, 3] ** 2) - people[p, 4], 0.0)
+    steering = 1 - math.exp(-seconds / (_REACTION + veering * _VEER)) if style else 0.0
+    return people[p, 4] + veering * faster, steering
+
+
+@kernel
 def _stride(
     chaser: Any, drone: Any, lead: float, speed: float, steering: float, seconds: float, fence: Any
 ) -> Any:
@@ -83,10 +93,10 @@ def plays_after(states: np.ndarray, steps: int, people: np.ndarray, fence: np.nd
     for p in range(len(people)):
         for style in range(_STYLES):
             play = people[p, 0], people[p, 1], people[p, 2], people[p, 3]
-            steering = 1 - math.exp(-STEP_SECONDS / _REACTION) if style else 0.0
+            speed, steering = _manner(people, p, style, STEP_SECONDS)
             for k in range(steps):
                 drone = states[k, 0], states[k, 1], states[k, 2], states[k, 3]
-                play = _stride(play, drone, _LEADS[style], people[p, 4], steering, STEP_SECONDS, walls)
+                play = _stride(play, drone, _LEADS[style], speed, steering, STEP_SECONDS, walls)
             for j in range(4):
                 plays[p, style, j] = play[j]
     return plays
@@ -98,23 +108,16 @@ def _play(
     near: float, outcome: np.ndarray,
 ) -> None:  # fmt: skip
     """Bring one play into `outcome`: each lane's closest approach, then its ∫ max(near − gap, 0)² dt."""
-    speed, stale, doubt = people[p, 4], people[p, 5], people[p, 6]
+    speed, steering = _manner(people, p, style, ESCAPE_STEP_SECONDS)
+    stale, doubt, company = people[p, 5], people[p, 6], 1.0 if len(people) > 1 else 0.0
     if style:
-        steering, relief = 1 - math.exp(-ESCAPE_STEP_SECONDS / _REACTION), _RELIEF_CHASING
-        company = 1.0 if len(people) > 1 else 0.0
-        relief, benefit = (
-            relief + _RELIEF_OF_DOUBT * doubt * company,
-            _BENEFIT_IN_COMPANY * company * (0.5 + 0.5 * doubt),
-        )
+        relief = _RELIEF_CHASING + _RELIEF_OF_DOUBT * doubt * company
+        benefit = _BENEFIT_IN_COMPANY * company * (0.5 + 0.5 * doubt)
     else:
-        steering, benefit = 0.0, _BENEFIT_WALKING * doubt
         relief = _RELIEF_CHASING if _stands_by(people, p) else _RELIEF_WALKING
-    lead, walls, closest, crowding = (
-        _LEADS[style],
-        (fence[0], fence[1], fence[2], fence[3]),
-        4 * LANES,
-        5 * LANES,
-    )
+        benefit = _BENEFIT_WALKING * doubt
+    lead, walls = _LEADS[style], (fence[0], fence[1], fence[2], fence[3])
+    closest, crowding = 4 * LANES, 5 * LANES  # after the play's position and velocity
     own = np.empty(6 * LANES)
     for i in range(LANES):
         for j in range(4):

@@ -26,18 +26,18 @@ _CONTACT_REACH, _WARY_REACH = 1.15, 3.0  # of those two terms, in clearances
 WEIGHTS = {
     "radial": 2.75,  # distance from the orbit
     "pace": 0.2,  # speed along it
-    "behind": 8.0,  # more for too slow than for too fast
+    "behind": 6.5,  # more for too slow than for too fast
     "patience": 0.7,  # s/m: levels that off, so that waiting can beat a race in front of someone
     "astray": 0.7,  # 1/m⁴: how quickly progress stops counting away from the orbit
     "tracking": 4.0,  # the other tasks' velocity
     "smooth": 4.9,  # change of command in a step
-    "first": 33.0,  # and from the last tick's
+    "first": 50.0,  # and from the last tick's
     "outside": 400.0,  # of the inset fence
     "furniture": 150.0,  # depth into a grown obstacle
     "room": 300.0,  # long-run value that is lacking
-    "worst": 315.0,  # depth into the clearance of the adversary
+    "worst": 380.0,  # depth into the clearance of the adversary
     "contact": 990.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
-    "wary": 0.75,  # gentle and wide, so that the drone gives way before it has to
+    "wary": 1.0,  # gentle and wide, so that the drone gives way before it has to
     "discount": 0.77,  # of `worst` and `contact`, a step
 }
 

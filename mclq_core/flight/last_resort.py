@@ -17,13 +17,14 @@ _BELOW_WANTED = 0.3  # m: above this the long-run value is the game's own affair
 _ALLOWED_LOSS = 0.05  # m of it that a plan may give up below that
 _FULL_LOSS, _FULL_SHORTFALL = 0.15, 0.2  # m of value, and of clearance, at which the escape takes over
 _BEND_IN, _BEND_OUT = 0.3, 0.1  # the share of the way that the bend moves in a tick
-_TOUCH = 0.35  # m: an escape that comes this close is none
+_TOUCH, _FREED = 0.35, 0.45  # m: an escape that comes this close is none; and then, one that does not is
 _SHUNNED_WITHIN = 2.0  # m
 
 
 class LastResort:
     def __init__(self) -> None:
         self._bend: float | None = None
+        self._cornered = False
 
     def review(
         self, verdict: Verdict, situation: Situation, caution: Caution, judge: Callable[..., Verdict]
@@ -32,13 +33,15 @@ class LastResort:
         outlook, crowd = situation.outlook, situation.crowd
         bend = self._blended(outlook, caution, verdict.clearance(caution.assured_stray))
         bent = verdict.commands + bend * (outlook.escape - verdict.commands) if bend else verdict.commands
-        if outlook.closest < _TOUCH:
+        if outlook.closest < (_FREED if self._cornered else _TOUCH):
             distances = np.hypot(*(crowd.positions - situation.motion[:2]).T)
             nearest = int((distances - crowd.stale).argmin())
             # Someone who is already close, in the open, is still run from.
-            if outlook.closest < 0.5 * distances[nearest] - crowd.stale[nearest]:
+            self._cornered |= bool(outlook.closest < 0.5 * distances[nearest] - crowd.stale[nearest])
+            if self._cornered:
                 shunned = crowd.positions[distances < max(_SHUNNED_WITHIN, distances[nearest] + 1e-6)]
                 return judge(bent, shunned=shunned), "cornered"
+        self._cornered = False
         if bend:
             return judge(bent), "escape"
         return verdict, "clear" if verdict.clearance(caution.stray) >= caution.floor else "escape"

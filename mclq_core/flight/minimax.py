@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 import time
 
 import numpy as np
@@ -13,21 +15,20 @@ from mclq_core.flight.situation import Proposal, Situation
 from mclq_core.parameters import Values
 from mclq_core.solver import Solver
 
-_HEADINGS = np.linspace(0, 2 * np.pi, 5, endpoint=False)
+_TURNS = np.array([1j, -1j, -0.4])  # left, right and back, as shares of the top speed
 
 
 class Minimax:
     def __init__(self) -> None:
         self._solvers = [Solver(drone_game(people), algorithm="gradient") for people in SIZES]
         self._unit_seconds = {solver: _time_one_unit(solver) for solver in self._solvers}
-        self._candidates = np.zeros((3 + len(_HEADINGS), STEPS, 2))
-        self._candidates[3:] = np.c_[np.cos(_HEADINGS), np.sin(_HEADINGS)][:, None]
+        self._candidates = np.zeros((5 + len(_TURNS), STEPS, 2))
         self._setups = {solver: GameSetup(solver.game) for solver in self._solvers}
         self.reset()
 
     def reset(self) -> None:
         self._solver: Solver | None = None
-        self._candidates[:3] = 0.0
+        self._candidates[:] = 0.0
 
     def flown(self, commands: np.ndarray, values: Values) -> None:
         """Offer the search the plan that was really taken, so that it keeps to an escape's side."""
@@ -43,16 +44,21 @@ class Minimax:
         if wanted != (solver.margin, solver.beta, solver.outer, solver.inner):
             solver.margin, solver.beta, solver.outer, solver.inner = wanted
         state, nominal = self._setups[solver].pose(situation, values)
-        self._candidates[2] = situation.outlook.escape / values["drone.max_speed"]
-        self._candidates[1] = np.divide(
-            situation.goal.velocity(*situation.motion[:2]), values["drone.max_speed"]
-        )
+        self._offer(situation, values["drone.max_speed"])
         plan = solver.solve(
             state, nominal, shift=situation.elapsed / STEP_SECONDS, candidates=self._candidates
         )
 
         worst = plan.states[:, PEOPLE:].reshape(STEPS + 1, -1, 2).swapaxes(0, 1)[:count]
         return Proposal(plan.robot * values["drone.max_speed"], worst if len(worst) == count else None)
+
+    def _offer(self, situation: Situation, max_speed: float) -> None:
+        """Beside the last plan: that at half speed, the task, the best escape, a stop, and three turns."""
+        candidates, (x, y, vx, vy) = self._candidates, situation.motion[:4]
+        candidates[1] = 0.5 * candidates[0]
+        candidates[2] = np.divide(situation.goal.velocity(x, y), max_speed)
+        candidates[3] = situation.outlook.escape / max_speed
+        candidates[5:] = (_TURNS * cmath.rect(1.0, math.atan2(vy, vx))).view(float).reshape(-1, 1, 2)
 
     def solve_seconds(self, values: Values) -> float:
         """An estimate for the people in the room now, if every proposal ran its whole inner loop."""

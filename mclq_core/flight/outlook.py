@@ -23,7 +23,7 @@ from mclq_core.flight.limits import Limits, entry_point, fly, within
 from mclq_core.flight.response import Step
 
 _NUDGES = (0.1, 0.1, 0.25, 0.25)  # m and m/s: wide, so that the slope is smooth
-_STEEPEST, _SLOPE_BLEND = 1.2, 0.3  # the longest slope, and the share of it that each tick renews
+_STEEPEST, _SLOPE_BLEND = 1.2, 0.2  # the longest slope, and the share of it that each tick renews
 _AMPLE = 0.3  # m above what is wished for, beyond which V has no slope
 _LOYALTY, _TIE = 0.07, 0.03  # m of value for keeping the last heading, and within which headings blend
 
@@ -75,7 +75,9 @@ class Lookout:
                 found,
             )
         closest, now, *planned = found.tolist()
-        return Outlook(now, tuple(planned), 1 - min(people[:, 6].tolist(), default=1.0), closest, self._escape, lacking)
+        return Outlook(
+            now, tuple(planned), 1 - min(people[:, 6].tolist(), default=1.0), closest, self._escape, lacking
+        )
 
 
 @kernel
