@@ -1,4 +1,4 @@
-"""Whether `mclq check-room` can be believed: chasers that it has not met, at 90% of its speed, in drawn rooms."""
+"""Tests `mclq check-room` in drawn rooms, by chasers that it has not met, at 90% of its speed."""
 
 import argparse
 
@@ -47,8 +47,8 @@ def main():
         caught += closest < INTRUSION_METRES
         sides = " x ".join(f"{side:.1f}" for side in check.part.high - check.part.low)
         print(
-            f"{sides} m, {len(check.part.obstacles)} obstacles, {values['task.kind']}: best {check.best_speed:.2f}, "
-            f"safe {check.safe_speed:.2f} m/s; closest of 24 chases {closest:.2f} m",
+            f"{sides} m, {len(check.part.obstacles)} obstacles, {values['task.kind']}: "
+            f"best {check.best_speed:.2f}, safe {check.safe_speed:.2f} m/s; closest {closest:.2f} m",
             flush=True,
         )
     print(f"caught in {caught} rooms")

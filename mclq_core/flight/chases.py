@@ -25,6 +25,7 @@ _STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
 _RELIEF_WALKING, _RELIEF_CHASING, _RELIEF_OF_DOUBT = 0.05, 0.01, 0.04
 # Metres added where a play is doubtful, so that a real passer-by outweighs a supposed chaser.
 _BENEFIT_WALKING, _BENEFIT_IN_COMPANY = 0.1, 0.3
+_HALF, _ARRIVED, _ZERO = map(np.float32, (0.5, 1e-2, 0.0))  # in float32 the plays are twice as quick
 _PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
 
 
@@ -69,18 +70,16 @@ def _manner(people: np.ndarray, p: int, style: int, seconds: float) -> tuple[flo
 
 
 @kernel
-def _stride(
-    chaser: Any, drone: Any, lead: float, speed: float, steering: float, seconds: float, fence: Any
-) -> Any:
+def _stride(chaser: Any, drone: Any, lead: Any, speed: Any, steering: Any, seconds: Any, fence: Any) -> Any:
     """A chaser's position and velocity after a step, in which they make a share `steering` of their turn."""
     x, y, vx, vy = chaser
     aim_x = min(max(drone[0] + lead * drone[2], fence[0]), fence[2]) - x
     aim_y = min(max(drone[1] + lead * drone[3], fence[1]), fence[3]) - y
-    pace = speed / math.sqrt(aim_x * aim_x + aim_y * aim_y + 1e-2)
+    pace = speed / math.sqrt(aim_x * aim_x + aim_y * aim_y + _ARRIVED)
     change_x, change_y = steering * (pace * aim_x - vx), steering * (pace * aim_y - vy)
     return (
-        x + seconds * (vx + 0.5 * change_x),
-        y + seconds * (vy + 0.5 * change_y),
+        x + seconds * (vx + _HALF * change_x),
+        y + seconds * (vy + _HALF * change_y),
         vx + change_x,
         vy + change_y,
     )
@@ -116,24 +115,27 @@ def _play(
     else:
         relief = _RELIEF_CHASING if _stands_by(people, p) else _RELIEF_WALKING
         benefit = _BENEFIT_WALKING * doubt
-    lead, walls = _LEADS[style], (fence[0], fence[1], fence[2], fence[3])
+    lead, seconds, within = np.float32(_LEADS[style]), np.float32(ESCAPE_STEP_SECONDS), np.float32(near)
+    pace, share = np.float32(speed), np.float32(steering)
+    walls = np.float32(fence[0]), np.float32(fence[1]), np.float32(fence[2]), np.float32(fence[3])
     closest, crowding = 4 * LANES, 5 * LANES  # after the play's position and velocity
-    own = np.empty(6 * LANES)
+    own = np.empty(6 * LANES, np.float32)
     for i in range(LANES):
         for j in range(4):
             own[j * LANES + i] = plays[p, style, j]
         own[closest + i], own[crowding + i] = math.inf, 0.0
     for k in range(ESCAPE_STEPS):
-        forgiven = relief * (k * ESCAPE_STEP_SECONDS) ** 2
+        forgiven = np.float32(relief * (k * ESCAPE_STEP_SECONDS) ** 2)
         for i in range(LANES):
             play = own[X + i], own[Y + i], own[VX + i], own[VY + i]
             drone = paths[k, X + i], paths[k, Y + i], paths[k, VX + i], paths[k, VY + i]
-            play = _stride(play, drone, lead, speed, steering, ESCAPE_STEP_SECONDS, walls)
+            play = _stride(play, drone, lead, pace, share, seconds, walls)
             own[X + i], own[Y + i], own[VX + i], own[VY + i] = play
             dx, dy = paths[k + 1, X + i] - play[0], paths[k + 1, Y + i] - play[1]
             gap = math.sqrt(dx * dx + dy * dy) + forgiven
             own[closest + i] = min(own[closest + i], gap)
-            own[crowding + i] += max(near - gap, 0.0) ** 2
+            depth = max(within - gap, _ZERO)
+            own[crowding + i] += depth * depth
     for i in range(LANES):
         outcome[i] = min(outcome[i], own[closest + i] + benefit - stale)
         outcome[LANES + i] = max(outcome[LANES + i], own[crowding + i] * ESCAPE_STEP_SECONDS)

@@ -56,7 +56,7 @@ class Minimax:
         """Beside the last plan: that at half speed, the task, the best escape, a stop, and three turns."""
         candidates, (x, y, vx, vy) = self._candidates, situation.motion[:4]
         candidates[1] = 0.5 * candidates[0]
-        candidates[2] = np.divide(situation.goal.velocity(x, y), max_speed)
+        candidates[2] = [part / max_speed for part in situation.goal.velocity(x, y)]
         candidates[3] = situation.outlook.escape / max_speed
         candidates[5:] = (_TURNS * cmath.rect(1.0, math.atan2(vy, vx))).view(float).reshape(-1, 1, 2)
 

@@ -23,6 +23,7 @@ from mclq_core.flight.limits import Limits, entry_point, fly, within
 from mclq_core.flight.response import Step
 
 _NUDGES = (0.1, 0.1, 0.25, 0.25)  # m and m/s: wide, so that the slope is smooth
+_NUDGED_LANES = 2 * len(_NUDGES)
 _STEEPEST, _SLOPE_BLEND = 1.2, 0.2  # the longest slope, and the share of it that each tick renews
 _AMPLE = 0.3  # m above what is wished for, beyond which V has no slope
 _LOYALTY, _TIE = 0.07, 0.03  # m of value for keeping the last heading, and within which headings blend
@@ -94,7 +95,7 @@ def _choose_escape(
     step: Any, braking: Any, escape: np.ndarray,
 ) -> None:  # fmt: skip
     """Replace `escape` by the commands of the best of the fresh `lanes`, blended with its neighbours."""
-    escapes.steer(lanes, fence, obstacles, bystanders, braking)
+    escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
     for i in range(LANES):
         kept = lanes[HEADING_X + i] * escape[0, 0] + lanes[HEADING_Y + i] * escape[0, 1]
         values[i] += _LOYALTY * kept / braking[4]
@@ -107,10 +108,10 @@ def _choose_escape(
     length = math.sqrt(east * east + north * north)
     lanes[HEADING_X + best], lanes[HEADING_Y + best] = east / length, north / length
     for k in range(STEPS):
-        speed = braking[4] * escapes.throttle(lanes, best)
+        speed = braking[4] * escapes.throttle(lanes[escapes.RUN + best])
         escape[k, 0], escape[k, 1] = speed * lanes[HEADING_X + best], speed * lanes[HEADING_Y + best]
-        escapes.move(lanes, step, braking[4])
-        escapes.steer(lanes, fence, obstacles, bystanders, braking)
+        escapes.move(lanes, LANES, step, braking[4])
+        escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
 
 
 @kernel
@@ -146,9 +147,11 @@ def _look(
                 _choose_escape(lanes, values, fence, obstacles, bystanders, plan_step, braking, escape)
             if nudged and (c == 0 or found[1 + c] > ample):
                 break
-            for i in range(8 * nudged):
+            for i in range(_NUDGED_LANES * nudged):
                 lanes[i // 2 * LANES + i] += (1 - 2 * (i % 2)) * _NUDGES[i // 2]
-            paths = escapes.run(lanes, fence, obstacles, bystanders, step, braking)
+            paths = escapes.run(
+                lanes, _NUDGED_LANES if nudged else LANES, fence, obstacles, bystanders, step, braking
+            )
             chaser, closest = values_of(lanes, paths, fence, people, plays, near, chaser, values)
             if not nudged:
                 best = _best(values)

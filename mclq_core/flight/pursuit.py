@@ -10,7 +10,9 @@ import math
 
 import numpy as np
 
+from mclq_core.cache import kernel
 from mclq_core.flight.drone import Motion
+from mclq_core.flight.limits import entry_point
 from mclq_core.flight.tracks import Crowd
 
 LEAST_SPEED = 0.55  # m/s at which anyone, even someone standing, is taken to be able to give chase
@@ -23,40 +25,58 @@ _LEAST, _MOST = -1.2, 3.2
 _DOUBTED, _BELIEVED = -0.5, 0.7
 
 
-def _ramp(value: float, zero: float, one: float) -> float:
-    share = (value - zero) / (one - zero)
-    return 0.0 if share < 0.0 else 1.0 if share > 1.0 else share
-
-
 class Pursuit:
     def __init__(self) -> None:
-        self._known: dict[str, tuple[float, float]] = {}  # the speed of approach, and the evidence
+        self._names: tuple[str, ...] = ()
+        self._known = np.zeros((0, 2))  # each one's speed of approach, and the evidence
 
     def update(self, elapsed: float, crowd: Crowd, motion: Motion, max_speed: float) -> np.ndarray:
         """A row for each person: x, y, vx, vy, their speed in a chase, their stale margin, and the doubt.
 
         The doubt runs from 0, for someone who is surely giving chase, to 1.
         """
-        known, rows, elapsed = {}, [], min(elapsed, 0.1)
-        fastest, prior = _OUTRUN * max_speed, -math.log(max(len(crowd.names), 1))
-        slowest = min(LEAST_SPEED, 0.5 * max_speed)
-        aims = [(motion[0] + lead * motion[2], motion[1] + lead * motion[3]) for lead in _AIMS]
-        columns = crowd.names, crowd.positions.tolist(), crowd.velocities.tolist(), crowd.stale.tolist()
-        for name, (x, y), (vx, vy), stale in zip(*columns, strict=True):
-            speed, evidence = self._known.get(name, (slowest, 0.0))
-            pace = math.hypot(vx, vy) + 1e-9
-            closing = max(
-                [((ax - x) * vx + (ay - y) * vy) / (math.hypot(ax - x, ay - y) + 1e-9) for ax, ay in aims]
-            )
-            cosine = _ramp(closing, 0.0, pace)
-            approach = min(1.05 * pace * cosine * cosine, 1.2 * fastest)
-            speed += (approach - speed) * elapsed / (_RISE if approach > speed else _FALL)
-            speed = min(max(speed, slowest), fastest)
-            moving, aimed = _ramp(pace, 0.12, 0.25), _ramp(cosine, 0.85, 0.97)
-            rate = moving * (aimed * _FOR - (1 - aimed) * _AGAINST) - (1 - moving) * evidence / _FADES
-            evidence = min(max(evidence + elapsed * rate, _LEAST), _MOST - prior)
-            doubt = _ramp(evidence + prior, _BELIEVED, _DOUBTED)
-            known[name] = speed, evidence
-            rows.append((x, y, vx, vy, speed + doubt * (slowest - speed), stale, doubt))
-        self._known = known
-        return np.array(rows).reshape(-1, 7)
+        if crowd.names != self._names:
+            before = dict(zip(self._names, self._known.tolist(), strict=True))
+            self._names = crowd.names
+            self._known = np.array([before.get(name, (0.0, 0.0)) for name in crowd.names]).reshape(-1, 2)
+        rows, drone = np.empty((len(crowd.names), 7)), np.array(motion, float)
+        _judge(
+            float(min(elapsed, 0.1)),
+            crowd.positions,
+            crowd.velocities,
+            crowd.stale,
+            drone,
+            max_speed,
+            self._known,
+            rows,
+        )
+        return rows
+
+
+@kernel
+def _ramp(value: float, zero: float, one: float) -> float:
+    return min(max((value - zero) / (one - zero), 0.0), 1.0)
+
+
+@entry_point
+def _judge(
+    elapsed: float, positions: np.ndarray, velocities: np.ndarray, stale: np.ndarray, drone: np.ndarray,
+    max_speed: float, known: np.ndarray, rows: np.ndarray,
+) -> None:  # fmt: skip
+    fastest, slowest = _OUTRUN * max_speed, min(LEAST_SPEED, 0.5 * max_speed)
+    for p in range(len(rows)):
+        x, y, vx, vy = positions[p, 0], positions[p, 1], velocities[p, 0], velocities[p, 1]
+        speed, evidence, prior = max(known[p, 0], slowest), known[p, 1], -math.log(len(rows))
+        pace, cosine = math.sqrt(vx * vx + vy * vy) + 1e-9, 0.0
+        for lead in _AIMS:
+            dx, dy = drone[0] + lead * drone[2] - x, drone[1] + lead * drone[3] - y
+            cosine = max(cosine, (dx * vx + dy * vy) / (pace * math.sqrt(dx * dx + dy * dy + 1e-12)))
+        approach = min(1.05 * pace * cosine * cosine, 1.2 * fastest)
+        speed += (approach - speed) * elapsed / (_RISE if approach > speed else _FALL)
+        known[p, 0] = speed = min(max(speed, slowest), fastest)
+        moving, aimed = _ramp(pace, 0.12, 0.25), _ramp(cosine, 0.85, 0.97)
+        rate = moving * (aimed * _FOR - (1 - aimed) * _AGAINST) - (1 - moving) * evidence / _FADES
+        known[p, 1] = evidence = min(max(evidence + elapsed * rate, _LEAST), _MOST - prior)
+        doubt = _ramp(evidence + prior, _BELIEVED, _DOUBTED)
+        for j, value in enumerate((x, y, vx, vy, speed + doubt * (slowest - speed), stale[p], doubt)):
+            rows[p, j] = value

@@ -58,7 +58,7 @@ PILOT = Schema(
     Parameter("lambda", 2.0, "Safety margin λ: bound on each person's squared deviation from the "
               "predicted velocity, summed over the plan", "m²/s²", 0.0, math.inf),
     Parameter("beta", 10.0, "Inverse temperature β of the search", "", 0.01, math.inf),
-    Parameter("M", 12, "Outer iterations: robot proposals a tick", "", 1, 1000),
+    Parameter("M", 8, "Outer iterations: robot proposals a tick", "", 1, 1000),
     Parameter("N", 1, "Inner iterations: human proposals for each robot proposal", "", 1, 100),
     Parameter("seed", 0, "Seed of the search", "", 0, 2**31 - 1),
     Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison",

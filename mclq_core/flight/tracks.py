@@ -32,7 +32,7 @@ def planar(name: str, point: ArrayLike) -> tuple[float, float]:
         values = np.zeros(0)
     if values.shape not in ((2,), (3,)):
         raise ValueError(f"{name} must be three numbers (x, y, z), not {point!r}.")
-    x, y = values[:2].tolist()
+    x, y, *_ = values.tolist()
     return x, y
 
 
