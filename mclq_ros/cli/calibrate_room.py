@@ -13,7 +13,7 @@ import numpy as np
 
 from mclq_core.parameters import suggestion
 from mclq_ros.sim.steamvr import SimulatedSteamVR
-from mclq_ros.tracking.room import MAX_MISS, Room, check_spread, default_path
+from mclq_ros.tracking.calibration import MAX_MISS, Calibration, check_spread, default_path
 from mclq_ros.tracking.stations import Change, Layout
 from mclq_ros.tracking.steamvr import SteamVR
 
@@ -39,12 +39,12 @@ def run(args: argparse.Namespace) -> int:
     path = args.file or (Path("room-simulated.yaml") if args.simulated else default_path())
     known = np.array(args.point or DEFAULT_POINTS)
     if args.check:
-        return _check(Room.load(path, args.simulated), known, args)
+        return _check(Calibration.load(path, args.simulated), known, args)
     check_spread(known, "known")
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Give --file the name of a YAML file.")
     measured, layout, _ = _survey(known, args.tracker, args.simulated, Layout())
-    room = replace(Room.fit(measured, known, args.simulated), layout=layout)
+    room = replace(Calibration.fit(measured, known, args.simulated), layout=layout)
     _report(room, measured, known)
     room.save(path)
     print(f"Residual {room.residual * 1000:.1f} mm RMS. Saved {path}")
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _check(room: Room, known: np.ndarray, args: argparse.Namespace) -> int:
+def _check(room: Calibration, known: np.ndarray, args: argparse.Namespace) -> int:
     measured, _, change = _survey(known, args.tracker, args.simulated, room.layout)
     worst = _report(room, measured, known)
     problem = f"Over {MAX_MISS} m off" if worst > MAX_MISS else change.text and f"But {change.text}"
@@ -61,7 +61,7 @@ def _check(room: Room, known: np.ndarray, args: argparse.Namespace) -> int:
     return 1 if problem else 0
 
 
-def _report(room: Room, measured: np.ndarray, known: np.ndarray) -> float:
+def _report(room: Calibration, measured: np.ndarray, known: np.ndarray) -> float:
     misses = np.linalg.norm(room.place(measured) - known, axis=1)
     for point, miss in zip(known, misses, strict=True):
         print(f"{_text(point)} is {miss * 1000:.1f} mm off")

@@ -10,7 +10,7 @@ import numpy as np
 from transforms3d.euler import mat2euler
 
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
-from mclq_ros.tracking.room import Room, default_path
+from mclq_ros.tracking.calibration import Calibration, default_path
 from mclq_ros.tracking.steamvr import Device, SteamVR
 
 _SIMULATED_BODIES = {"p0": (-2.6, 0.0, 1.7), "drone": (1.5, 0.0, 0.0)}
@@ -30,9 +30,9 @@ def run(args: argparse.Namespace) -> int:
         print("SteamVR runs but has no devices. Switch the trackers on, and pair them in SteamVR.")
         return 1
     try:
-        room, note = TRUE_ROOM if args.simulated else Room.load(default_path()), "the flight frame."
+        room, note = TRUE_ROOM if args.simulated else Calibration.load(default_path()), "the flight frame."
     except (OSError, ValueError) as error:
-        room, note = Room(np.eye(3), np.zeros(3)), f"SteamVR's own frame, with z up. {error}"
+        room, note = Calibration(np.eye(3), np.zeros(3)), f"SteamVR's own frame, with z up. {error}"
     rows = [("SERIAL", "CLASS", "BATTERY", "X Y Z (m)", "ROLL PITCH YAW (deg)", "STATE")]
     rows += [_row(device, room) for _, device in sorted(steamvr.devices.items())]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _row(device: Device, room: Room) -> tuple[str, str, str, str, str, str]:
+def _row(device: Device, room: Calibration) -> tuple[str, str, str, str, str, str]:
     battery = "" if device.battery is None else f"{device.battery:.0%}"
     if device.problem:
         return device.serial, device.kind, battery, "", "", device.problem

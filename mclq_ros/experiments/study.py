@@ -18,7 +18,7 @@ WIDER = 0.25  # m more clearance for a second ILQ, since it has no λ to add to 
 
 
 def walk(controller: str, clearance: float, seconds: float, seed: int) -> list[Row]:
-    """One walker's session with one controller: a third of it in each pattern."""
+    """One person's session with one controller: a third of it in each pattern."""
     rows = []
     for number, pattern in enumerate(PATTERNS):
         person = simulated((pattern,), seconds / len(PATTERNS), len(PATTERNS) * seed + number)
@@ -58,7 +58,7 @@ def tables(rows: list[Row]) -> list[str]:
             cells += [f"{average(own, name):.2f}", "" if method == "mclq" else f"{excess:+.2f}"]
         closest, jitter = column(own, "closest_m").min(), average(own, "command_change_rms").value
         lines.append([*cells, f"{average(own, 'closest_m'):.2f}", f"{closest:.2f}", f"{jitter:.1f}"])
-    title = f"{len(own)} simulated walkers, {own[0]['duration_s']:.0f} s each: means with 95% intervals."
+    title = f"{len(own)} simulated people, {own[0]['duration_s']:.0f} s each: means with 95% intervals."
     paired = "less MCLQ's"
     header = "method", "collisions", paired, "revolutions", paired, "closest, m", "of all", "jitter, m/s²"
     return [table(title, header, lines)]
@@ -70,4 +70,4 @@ def draw(figure: Figure, rows: list[Row]) -> None:
     for axes, (name, label) in zip(figure.subplots(1, 3), labels.items(), strict=True):
         bars(axes, _sessions(rows), name, label)
         axes.set_ylim(0, max(axes.get_ylim()[1], 1))
-    figure.suptitle("A session with a simulated walker")
+    figure.suptitle("A session with a simulated person")

@@ -18,11 +18,11 @@ from transforms3d.euler import euler2mat
 
 from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
 from mclq_ros.sim.vive import BASE_STATION, ViveDevice
-from mclq_ros.tracking.room import Room
+from mclq_ros.tracking.calibration import Calibration
 from mclq_ros.tracking.steamvr import import_openvr
 
 # Where its standing frame lies in the flight frame: turned, shifted and not quite level.
-TRUE_ROOM = Room(euler2mat(0.004, -0.006, 0.65), np.array([0.8, -0.45, 0.03]), simulated=True)
+TRUE_ROOM = Calibration(euler2mat(0.004, -0.006, 0.65), np.array([0.8, -0.45, 0.03]), simulated=True)
 RESTART_SECONDS = 5.0  # after the steamvr-quit drill
 UNIVERSE = 1_700_000_000
 NOISE = 0.0005  # m

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from mclq_core.parameters import suggestion
 from mclq_ros.tracking.body import Body
-from mclq_ros.tracking.room import Room
+from mclq_ros.tracking.calibration import Calibration
 from mclq_ros.tracking.stations import Change
 from mclq_ros.tracking.steamvr import Device, SteamVR, SteamVRError, import_openvr
 
@@ -19,7 +19,7 @@ _WORLD_MOVED = "SteamVR's room has moved: run `mclq calibrate-room --check`, the
 
 
 class SteamVRSource:
-    def __init__(self, bodies: Sequence[Body], room: Room) -> None:
+    def __init__(self, bodies: Sequence[Body], room: Calibration) -> None:
         import_openvr()
         self.connections = 0
         self._bodies, self._room = bodies, room

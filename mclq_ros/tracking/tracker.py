@@ -12,9 +12,9 @@ import numpy as np
 from mclq_core.parameters import Values
 from mclq_ros.parameters.tracker import DRONE, bindings
 from mclq_ros.tracking.body import Body
+from mclq_ros.tracking.calibration import Calibration, default_path
 from mclq_ros.tracking.conventions import Conventions
 from mclq_ros.tracking.gate import Fix, Limits
-from mclq_ros.tracking.room import Room, default_path
 from mclq_ros.tracking.steamvr_source import SteamVRSource
 from mclq_ros.tracking.topics import PoseTopic
 
@@ -36,14 +36,14 @@ class Health(NamedTuple):
     values: dict[str, object]
 
 
-def load_room(values: Values) -> Room:
+def load_room(values: Values) -> Calibration:
     """The calibration that the parameters name."""
     path = Path(values["room"]).expanduser() if values["room"] else default_path()
-    return Room.load(path, values["simulated"])
+    return Calibration.load(path, values["simulated"])
 
 
 class Tracker:
-    def __init__(self, values: Values, room: Room | None = None) -> None:
+    def __init__(self, values: Values, room: Calibration | None = None) -> None:
         conventions = Conventions(values["topics.up"], values["topics.unit"], values["topics.heights"])
         self.bodies = [
             Body(b, _limits(values, b.name), values["frame"], conventions, b.name in values["topics.fixed"])

@@ -10,7 +10,7 @@ from mclq_ros.cli import main
 from mclq_ros.doctor import installation, lab
 from mclq_ros.doctor.installation import UDEV_RULE, check_radio_permissions
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
-from mclq_ros.tracking.room import Room, default_path
+from mclq_ros.tracking.calibration import Calibration, default_path
 from mclq_ros.tracking.steamvr import SteamVR
 
 LAB = ["uri=radio://0/80/2M", "people=[ann=SIM-ann]", "pose_source=onboard"]
@@ -36,7 +36,9 @@ def doctor(tmp_path, monkeypatch, capsys):
         run.runtime.move({"ann": (1, 1, 1.7)}, 0.0)
         with closing(SteamVR()) as steamvr:
             steamvr.poll(0.0)
-            Room(TRUE_ROOM.rotation, TRUE_ROOM.translation, layout=steamvr.layout()).save(default_path())
+            Calibration(TRUE_ROOM.rotation, TRUE_ROOM.translation, layout=steamvr.layout()).save(
+                default_path()
+            )
         yield run
 
 
@@ -71,7 +73,7 @@ def test_a_moved_base_station_fails_and_a_calibration_that_cannot_tell_is_a_warn
     status, complaints = doctor()
     assert status == 1
     assert "LHB-SIM-A has moved by 10 cm" in complaints
-    Room(TRUE_ROOM.rotation, TRUE_ROOM.translation).save(default_path())
+    Calibration(TRUE_ROOM.rotation, TRUE_ROOM.translation).save(default_path())
     status, complaints = doctor()
     assert status == 0
     assert "holds no base stations" in complaints

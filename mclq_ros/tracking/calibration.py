@@ -39,7 +39,7 @@ def check_spread(points: np.ndarray, what: str) -> None:
 
 
 @dataclass(frozen=True)
-class Room:
+class Calibration:
     rotation: np.ndarray  # (3, 3)
     translation: np.ndarray  # (3,) m
     residual: float = 0.0  # m RMS
@@ -51,7 +51,7 @@ class Room:
         return points @ self.rotation.T + self.translation
 
     @classmethod
-    def fit(cls, measured: np.ndarray, known: np.ndarray, simulated: bool = False) -> Room:
+    def fit(cls, measured: np.ndarray, known: np.ndarray, simulated: bool = False) -> Calibration:
         """The least-squares transform of `measured` onto `known`, both (points, 3)."""
         from scipy.spatial.transform import Rotation  # slow to import, and the node never fits
 
@@ -95,7 +95,7 @@ class Room:
             draft.replace(path)
 
     @classmethod
-    def load(cls, path: Path, simulated: bool = False) -> Room:
+    def load(cls, path: Path, simulated: bool = False) -> Calibration:
         if not path.is_file():
             raise FileNotFoundError(f"There is no room calibration at {path}. Run `mclq calibrate-room`.")
         try:
@@ -109,7 +109,7 @@ class Room:
         return room
 
     @classmethod
-    def _parse(cls, content: object) -> Room:
+    def _parse(cls, content: object) -> Calibration:
         if not isinstance(content, dict) or "version" not in content:
             raise ValueError("it has no version")
         if content["version"] not in (1, VERSION):

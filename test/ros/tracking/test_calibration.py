@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from mclq_ros.cli import calibrate_room, main
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
-from mclq_ros.tracking.room import Room, default_path
+from mclq_ros.tracking.calibration import Calibration, default_path
 
 MARKS = np.array(calibrate_room.DEFAULT_POINTS)
 TURN = Rotation.from_euler("xyz", [1, -1, 140], degrees=True)
@@ -21,15 +21,15 @@ def home(tmp_path, monkeypatch):
 
 
 def test_a_known_transform_is_recovered_and_survives_saving(tmp_path):
-    Room.fit(SEEN, MARKS).save(tmp_path / "room.yaml")
-    room = Room.load(tmp_path / "room.yaml")
+    Calibration.fit(SEEN, MARKS).save(tmp_path / "room.yaml")
+    room = Calibration.load(tmp_path / "room.yaml")
     assert room.rotation == pytest.approx(TURN.as_matrix())
     assert room.translation == pytest.approx([1, 2, 0.1])
 
 
 def test_the_residual_is_the_rms_miss():
     square = np.array([[1.0, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
-    assert Room.fit(1.02 * square, square).residual == pytest.approx(0.02)
+    assert Calibration.fit(1.02 * square, square).residual == pytest.approx(0.02)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_the_residual_is_the_rms_miss():
 )
 def test_a_set_that_cannot_give_the_true_transform_is_refused(measured, known, message):
     with pytest.raises(ValueError, match=message):
-        Room.fit(measured, known)
+        Calibration.fit(measured, known)
 
 
 def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -75,29 +75,29 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatc
 def test_a_damaged_file_is_named(tmp_path, text, message):
     (tmp_path / "room.yaml").write_text(text)
     with pytest.raises(ValueError, match=message):
-        Room.load(tmp_path / "room.yaml")
+        Calibration.load(tmp_path / "room.yaml")
 
 
 def test_a_rehearsal_finds_the_simulated_frame_and_cannot_serve_a_real_flight(tmp_path, capsys):
     assert main(["calibrate-room", "--simulated"]) == 0
     assert "mm RMS" in capsys.readouterr().out
-    room = Room.load(tmp_path / "room-simulated.yaml", simulated=True)
+    room = Calibration.load(tmp_path / "room-simulated.yaml", simulated=True)
     assert room.rotation == pytest.approx(TRUE_ROOM.rotation, abs=1e-3)
     assert room.translation == pytest.approx(TRUE_ROOM.translation, abs=1e-3)
     assert not default_path().exists()
     with pytest.raises(ValueError, match="simulated"):
-        Room.load(tmp_path / "room-simulated.yaml")
+        Calibration.load(tmp_path / "room-simulated.yaml")
 
 
 @pytest.mark.parametrize(("shift", "status"), [(0.0, 0), (0.1, 1)])
 def test_the_check_notices_a_room_that_has_shifted(tmp_path, shift, status):
-    Room(TRUE_ROOM.rotation, TRUE_ROOM.translation + shift).save(tmp_path / "room-simulated.yaml")
+    Calibration(TRUE_ROOM.rotation, TRUE_ROOM.translation + shift).save(tmp_path / "room-simulated.yaml")
     assert main(["calibrate-room", "--simulated", "--check", "--point", "-1", "0", "0"]) == status
 
 
 def test_a_calibration_of_version_1_loads_with_no_layout(tmp_path):
     (tmp_path / "room.yaml").write_text("{version: 1, translation: [1, 2, 0], quaternion_xyzw: [0, 0, 1, 0]}")
-    room = Room.load(tmp_path / "room.yaml")
+    room = Calibration.load(tmp_path / "room.yaml")
     assert room.place(np.array([1.0, 0, 0])) == pytest.approx([0, 2, 0])
     assert not room.layout
 
@@ -108,7 +108,7 @@ def test_the_layout_is_saved_and_the_check_notices_a_base_station_that_has_moved
         runtime.move({"wand": (0, 0, 1)}, 0.0)
         monkeypatch.setattr("builtins.input", lambda _: runtime.move({"wand": next(marks)}, 0.0))
         assert main(["calibrate-room"]) == 0
-        room = Room.load(default_path())
+        room = Calibration.load(default_path())
         assert room.layout.universe == runtime.universe
         station = room.layout.stations["LHB-SIM-B"]
         assert room.place(station.translation) == pytest.approx([-3.2, -3.2, 2.4], abs=0.005)
@@ -127,7 +127,7 @@ def test_a_mark_at_which_the_tracker_was_off_is_asked_for_again(monkeypatch, cap
         monkeypatch.setattr("builtins.input", lambda _: runtime.move(next(placements), 0.0))
         assert main(["calibrate-room", "--tracker", "SIM-wand"]) == 0
     assert "Try this mark again" in capsys.readouterr().out
-    assert Room.load(default_path()).translation == pytest.approx(TRUE_ROOM.translation, abs=1e-3)
+    assert Calibration.load(default_path()).translation == pytest.approx(TRUE_ROOM.translation, abs=1e-3)
 
 
 def test_devices_are_listed_with_their_poses(capsys):
