@@ -24,7 +24,7 @@ _STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
 # A meeting t seconds away counts as relief · t² metres wider, since there is time to plan again.
 _RELIEF_WALKING, _RELIEF_CHASING, _RELIEF_OF_DOUBT = 0.05, 0.01, 0.04
 # Metres added where a play is doubtful, so that a real passer-by outweighs a supposed chaser.
-_BENEFIT_WALKING, _BENEFIT_IN_COMPANY = 0.1, 0.3
+_BENEFIT_WALKING, _BENEFIT_IN_COMPANY = 0.05, 0.35
 _HALF, _ARRIVED, _ZERO = map(np.float32, (0.5, 1e-2, 0.0))  # in float32 the plays are twice as quick
 _PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
 
@@ -58,6 +58,15 @@ def with_bystanders(obstacles: np.ndarray, people: np.ndarray) -> tuple[np.ndarr
         for j in range(5):
             columns[count + number, j] = obstacles[number, j]
     return columns[: count + len(obstacles)], count
+
+
+@kernel
+def _bustle(people: np.ndarray, p: int) -> float:
+    """From 0 where all but person p stand, to 1 where one of them walks."""
+    square = 0.0
+    for other in range(len(people)):
+        square = max(square, people[other, 2] ** 2 + people[other, 3] ** 2 if other != p else 0.0)
+    return min(square / _STANDING**2, 1.0)
 
 
 @kernel
@@ -111,7 +120,7 @@ def _play(
     stale, doubt, company = people[p, 5], people[p, 6], 1.0 if len(people) > 1 else 0.0
     if style:
         relief = _RELIEF_CHASING + _RELIEF_OF_DOUBT * doubt * company
-        benefit = _BENEFIT_IN_COMPANY * company * (0.5 + 0.5 * doubt)
+        benefit = _BENEFIT_IN_COMPANY * company * (0.4 + 0.6 * max(doubt, _bustle(people, p)))
     else:
         relief = _RELIEF_CHASING if _stands_by(people, p) else _RELIEF_WALKING
         benefit = _BENEFIT_WALKING * doubt

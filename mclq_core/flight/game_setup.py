@@ -16,7 +16,7 @@ from mclq_core.parameters import Values
 
 SIZES = (1, 2, 5, 10)  # a game is compiled for each of these numbers of people; the nearest ten are played
 _FAR = 1e3  # m from the drone, where a person or an obstacle that is not there stands
-_URGENCY = 0.6  # by which room to escape counts more in a chase; among passers-by that would only add jitter
+_URGENCY = 0.6  # by which room to escape counts more in a chase; in a crowd that would mostly add jitter
 _LOOK_AHEAD = 0.4  # s along the drone's velocity, from where the nearest obstacles are chosen
 
 
@@ -44,10 +44,11 @@ class GameSetup:
             gaps = np.hypot(people[:, 0] - x, people[:, 1] - y) - people[:, 4]
             people = people[np.sort(np.argsort(gaps)[: game.people])]
         turn_rate = goal.speed / goal.radius if goal.radius else 0.0
+        urgency = 1 + _URGENCY * situation.outlook.chased / max(len(crowd.names), 1)
         game.set(
             goal=(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0)), turn_rate),
             people=people,
-            lacking=situation.outlook.lacking * (1 + _URGENCY * situation.outlook.chased),
+            lacking=situation.outlook.lacking * urgency,
         )
         if len(self._grown) > OBSTACLES:
             gaps = self._room.obstacle_gaps((x + _LOOK_AHEAD * vx, y + _LOOK_AHEAD * vy))

@@ -22,6 +22,7 @@ _RISE, _FALL = 0.7, 2.5  # s in which the speed of approach is learnt, and forgo
 # Evidence is the log-odds of a chase, for someone alone with the drone. In company each is less likely.
 _FOR, _AGAINST, _FADES = 1.0, 1.5, 15.0  # a second of heading at the drone, and elsewhere; s of standing
 _LEAST, _MOST = -1.2, 3.2
+_IN_COMPANY = 1.3  # the odds fall with this power of the number of people
 _DOUBTED, _BELIEVED = -0.5, 0.7
 
 
@@ -66,7 +67,7 @@ def _judge(
     fastest, slowest = _OUTRUN * max_speed, min(LEAST_SPEED, 0.5 * max_speed)
     for p in range(len(rows)):
         x, y, vx, vy = positions[p, 0], positions[p, 1], velocities[p, 0], velocities[p, 1]
-        speed, evidence, prior = max(known[p, 0], slowest), known[p, 1], -math.log(len(rows))
+        speed, evidence, prior = max(known[p, 0], slowest), known[p, 1], -_IN_COMPANY * math.log(len(rows))
         pace, cosine = math.sqrt(vx * vx + vy * vy) + 1e-9, 0.0
         for lead in _AIMS:
             dx, dy = drone[0] + lead * drone[2] - x, drone[1] + lead * drone[3] - y
