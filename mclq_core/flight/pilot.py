@@ -23,7 +23,9 @@ from mclq_core.flight.minimax import Minimax
 from mclq_core.flight.outlook import Lookout
 from mclq_core.flight.pursuit import Pursuit
 from mclq_core.flight.response import Response
+from mclq_core.flight.room import Room
 from mclq_core.flight.settings import PILOT
+from mclq_core.flight.shortcut import Shortcut
 from mclq_core.flight.situation import Situation
 from mclq_core.flight.tasks import Task
 from mclq_core.flight.tracks import Tracks, planar
@@ -75,7 +77,7 @@ class Pilot:
         self._time: float | None = None
         self._drone, self._tracks, self._task = DroneFilter(), Tracks(), Task()
         self._pursuit, self._lookout, self._last_resort = Pursuit(), Lookout(), LastResort()
-        self._plan, self._spare = np.zeros((STEPS, 2)), 0.0
+        self._plan, self._spare, self._shortcut = np.zeros((STEPS, 2)), 0.0, Shortcut()
         self._controller.reset()
 
     def step(
@@ -109,11 +111,18 @@ class Pilot:
         crowd = self._tracks.update(t, people, ages or {}, values)
         motion = self._drone.update(t, x, y, drone_age, values)
         goal = self._task.goal(motion[0], motion[1], values, wish, hold)
+        plays_the_game = values["controller"] not in ("cbf", "none")
+        if plays_the_game and (
+            across := self._shortcut.next_point(elapsed, goal, motion, crowd, Room.of(values), caution)
+        ):
+            goal = self._task.towards(motion[0], motion[1], values, across, goal.speed)
         pursuers = self._pursuit.update(elapsed, crowd, motion, values["drone.max_speed"])
         outlook = self._lookout.look(
             motion, self._plan, pursuers, self._limits, self._escape_step, caution.wanted, caution.wished
         )
         outlook = caution.raised(outlook)
+        if outlook.chased < 0.5:
+            outlook.lacking[:, 0] -= self._shortcut.conceded
         self._spare = caution.spare(self._spare, outlook)
         situation = Situation(
             elapsed, motion, self._drone.last_command, crowd, goal, outlook, *caution.afforded(self._spare)

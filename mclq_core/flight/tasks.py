@@ -48,7 +48,7 @@ class Task:
     def __init__(self) -> None:
         self._waypoint = 0
         self._anchor: Point | None = None
-        self._route: Route | None = None
+        self._routes: dict[tuple[Room, Point], Route] = {}
         self._detour: tuple[Any, int] | None = None  # an orbit, and the point at which to rejoin it
 
     def goal(self, x: float, y: float, values: Values, desired: Point, hold: bool) -> Goal:
@@ -68,14 +68,18 @@ class Task:
         if kind == "orbit":
             return self._orbit(x, y, room, Goal(values["task.center"], speed, values["task.radius"]))
         if kind == "hover":
-            place = free_place(room, values["task.center"], LEAST_GAP)
-            return Goal(self._aim(x, y, room, place) or (x, y), speed)
+            return self.towards(x, y, values, values["task.center"], speed)
         if math.dist((x, y), self._next_waypoint(room, values)) < REACHED:
             self._waypoint += 1
         aim = self._aim(x, y, room, self._next_waypoint(room, values))
         if aim is None:  # one that cannot be reached would end the round
             self._waypoint += 1
         return Goal(aim or (x, y), speed)
+
+    def towards(self, x: float, y: float, values: Values, place: Point, speed: float) -> Goal:
+        """The way to `place`, or to the free place nearest to it, round the obstacles."""
+        room = Room.of(values)
+        return Goal(self._aim(x, y, room, free_place(room, place, LEAST_GAP)) or (x, y), speed)
 
     def _next_waypoint(self, room: Room, values: Values) -> Point:
         points = values["task.waypoints"]
@@ -85,9 +89,10 @@ class Task:
     def _aim(self, x: float, y: float, room: Room, place: Point) -> Point | None:
         if not len(room.obstacles):
             return place
-        if self._route is None or self._route.room is not room or self._route.goal != place:
-            self._route = Route(room, place)
-        return self._route.aim(x, y)
+        route = self._routes.pop((room, place), None) or Route(room, place)
+        # The last two are kept, since a shortcut asks beside the orbit.
+        self._routes = dict(list(self._routes.items())[-1:]) | {(room, place): route}
+        return route.aim(x, y)
 
     def _orbit(self, x: float, y: float, room: Room, orbit: Goal) -> Goal:
         """The orbit itself where it is free ahead, else the way to where it next is."""

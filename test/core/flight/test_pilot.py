@@ -78,6 +78,13 @@ def test_three_simulated_people_are_kept_clear_of(make, seed):
     assert score.intrusions == 0 and score.outside_fence_m == 0 and score.laps > 1
 
 
+@pytest.mark.parametrize("x", [-1.2, -1.5, -1.9])
+def test_someone_who_stands_by_the_orbit_does_not_stop_it(make, x):
+    flight = fly(make(), walking((x, 0), seconds=14), start=(1.5, 0))
+    turned = np.unwrap(np.arctan2(flight.path[:, 1], flight.path[:, 0]))[-1]
+    assert turned > 0.9 * math.tau and flight.score.closest_m > 1
+
+
 def test_a_task_in_a_corner_is_kept_to_with_someone_in_the_room(make):
     pilot = make({"task.kind": "hover", "task.center": (2.5, 2.5)})
     assert fly(pilot, walking((1, 1)), start=(2, 2)).path[-1] == pytest.approx((2.5, 2.5), abs=0.05)
