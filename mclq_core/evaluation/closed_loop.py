@@ -141,5 +141,5 @@ def _free_places(room: Room, ring: np.ndarray) -> np.ndarray:
     grid = np.stack(np.meshgrid(*np.linspace(room.low, room.high, 41).T), axis=-1).reshape(-1, 2)
     grid = grid[room.free_space(grid) >= _START_GAP]
     if not len(grid):
-        raise ValueError("The obstacles leave no place to start from. Remove some, or widen the fence.")
+        return ring  # the score will say that it was in an obstacle
     return np.asarray(grid[np.linalg.norm(ring[:, None] - grid, axis=-1).argmin(axis=1)])

@@ -24,6 +24,7 @@ from mclq_core.flight.tasks import FENCE_INSET, free_place
 from mclq_core.parameters import Values
 
 HEAD_START = 1.5  # m between the two when a chase begins
+TRAP_DISTANCE = 1.0  # m, and when a trap is judged: about as near as the pilot lets anyone come
 LARGEST_SIDE = 7.0  # m: of a larger room, the part round the tightest place of the task is judged
 SLOWEST, TRAP_SPEED = 0.1, 0.5  # m/s: under this there is no safe speed; traps are drawn for at least this
 _KEPT_IN_THEORY, _KEPT_IN_FLIGHT = (
@@ -70,7 +71,7 @@ def check_room(values: Values, *, advise: bool = True, show: Callable[[str], obj
         )
         if gain >= _WORTHWHILE:
             gains[change] = min(gain, other_values["drone.max_speed"] - best)
-    kept = np.where(game.distances >= _head_start(game), game.at_rest(), math.inf).min(axis=(2, 3))
+    kept = np.where(game.distances >= _near(game), game.at_rest(), math.inf).min(axis=(2, 3))
     safe = math.floor(100 * speed) / 100 if speed >= SLOWEST else 0.0
     return RoomCheck(safe, best, part, game.places, kept, max(best, TRAP_SPEED), task, gains)
 
@@ -125,9 +126,9 @@ def _part_round(room: Room, place: np.ndarray) -> Room:
     return replace(room, low=low, high=low + side)
 
 
-def _head_start(game: Reachability) -> float:
-    """HEAD_START, or as much as a room too small for it allows from everywhere."""
-    return min(HEAD_START, float(game.distances.max(axis=(2, 3)).min()))
+def _near(game: Reachability) -> float:
+    """TRAP_DISTANCE, or as much as a room too small for it allows from everywhere."""
+    return min(TRAP_DISTANCE, float(game.distances.max(axis=(2, 3)).min()))
 
 
 def _kept(game: Reachability, starts: np.ndarray) -> float:

@@ -51,6 +51,7 @@ def draw(check: RoomCheck, path: Path) -> None:
     axes.set_title(f"Safe up to {check.safe_speed:.2f} m/s, in the model. Red: traps")
     axes.legend(loc="upper right")
     figure.colorbar(
-        shading, label=f"m that a hovering drone can keep from a chaser at {check.trap_speed:.2f} m/s"
+        shading,
+        label=f"m that a hovering drone can keep from a chaser 1 m off, at {check.trap_speed:.2f} m/s",
     )
     figure.savefig(path, dpi=120)

@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     if not check.safe_speed:
         claim = "Even a very slow person can reach the drone."
     print(textwrap.fill(f"{claim} {_CAVEAT}", 100), room_map.as_text(check), sep="\n\n")
-    print(f"A drone that hovers in a trap can be caught at {check.trap_speed:.2f} m/s.\n")
+    print(f"A drone that hovers in a trap can be caught from 1 m away, at {check.trap_speed:.2f} m/s.\n")
     print("\n".join([*_advice(check), *(f"Warning: {warning}" for warning in warnings)]))
     return 0
 

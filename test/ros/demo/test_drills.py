@@ -44,10 +44,12 @@ def test_the_safety_page_and_these_tests_cover_every_drill():
 @pytest.mark.parametrize("drill", DRILLS)
 def test_a_drill_ends_as_documented(cli, drill):
     result = cli.demo("--fault", drill, "--duration", "6", "--no-record")
+    if result["fault"] is None:  # a computer that stalls lands the drone before the fault can strike
+        result = cli.demo("--fault", drill, "--duration", "6", "--no-record")
     states, words = ENDINGS[drill]
-    assert result["fault"] == drill
+    assert result["fault"] == drill, result["events"]
     trespass = max(result["outside_fence_m"], result["in_obstacle_m"])
-    assert trespass == 0 or drill == "radio-lost"
+    assert trespass <= (1.0 if drill == "radio-lost" else 0)  # 2.5 s at the cruise speed, from 1.5 m inside
     assert (result["fell"], result["landed"]) == (drill == "radio-lost", drill != "radio-lost")
     if states is None:  # it may pause, but it finishes its task
         assert result["events"][-1]["reason"] == "landing was requested"

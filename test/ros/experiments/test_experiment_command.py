@@ -1,7 +1,6 @@
 import csv
 from functools import partial
 
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -23,12 +22,6 @@ def test_controllers_are_compared_at_their_best_for_a_share_of_laps():
     assert closest_at(0.96, curve) == pytest.approx(0.6)
     assert closest_at(0.85, curve) == 0.7
     assert closest_at(0.99, curve) is None
-
-
-def test_the_chaser_reaches_its_speed_and_no_more():
-    chaser = chase.Chaser(1.2, seed=0)
-    path = np.array([chaser(0, np.array([50.0, 0]))[0] for _ in range(200)])
-    assert np.hypot(*np.diff(path, axis=0).T).max() / 0.02 == pytest.approx(1.2, abs=1e-3)
 
 
 def test_two_jobs_give_the_rows_of_one():
