@@ -86,9 +86,9 @@ def authors(mclq):
 
 
 def methods():
-    budgets = (2, 1), (3, 2), (5, 2), (10, 4), (20, 4), (60, 4)
+    budgets = (1, 1), (2, 1), (3, 2), (5, 2), (10, 4), (20, 4), (60, 4)
     found = {f"default {m} x {n}": ours(m, n) for m, n in budgets}
-    found |= {f"no hint {m} x {n}": ours(m, n, hint=False) for m, n in budgets[2:]}
+    found |= {f"no hint {m} x {n}": ours(m, n, hint=False) for m, n in budgets[3:]}
     found |= {f"two threads {m} x {n}": two_threads(m, n) for m, n in ((5, 2), (10, 4), (30, 4))}
     found |= {f"printed {m} x {n}": ours(m, n, algorithm="printed") for m, n in ((200, 100), (2000, 10))}
     try:
