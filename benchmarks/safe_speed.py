@@ -1,4 +1,4 @@
-"""Tests `mclq check-room` in drawn rooms, by chasers that it has not met, at 90% of its speed."""
+"""Tests `mclq check-room` in drawn rooms, by chasers that it has not met, at 90% of each of its speeds."""
 
 import argparse
 
@@ -37,18 +37,28 @@ def main():
     for seed in range(*parser.parse_args().rooms):
         values = drawn_room(seed)
         check = check_room(values, advise=False)
-        speed, pilot = 0.9 * check.safe_speed, Pilot({**values, "seed": seed + 1})
+        pilot = Pilot({**values, "seed": seed + 1})
         # Each plays the game as solved for a faster chaser, whose value has fewer flat parts.
         games = [Reachability(check.part, values, share * check.best_speed) for share in (0.9, 1.25)]
-        closest = min(
-            min(chases(pilot, game, check.task, speed, seed=100 + 2 * seed + n))
-            for n, game in enumerate(games)
+        dodged, hurried = (
+            [
+                flight
+                for n, game in enumerate(games)
+                for flight in chases(pilot, game, check.task, 0.9 * speed, seed=100 + 2 * seed + n)
+            ]
+            for speed in (check.safe_speed, check.down_in_time_speed)
         )
-        caught += closest < INTRUSION_METRES
+        closest, landings = (
+            min(each.score.closest_m for each in dodged),
+            sum(each.landings for each in dodged),
+        )
+        met = sum(each.score.closest_m < INTRUSION_METRES for each in hurried)
+        caught += closest < INTRUSION_METRES or met > 0
         sides = " x ".join(f"{side:.1f}" for side in check.part.high - check.part.low)
         print(
             f"{sides} m, {len(check.part.obstacles)} obstacles, {values['task.kind']}: "
-            f"best {check.best_speed:.2f}, safe {check.safe_speed:.2f} m/s; closest {closest:.2f} m",
+            f"best {check.best_speed:.2f}, safe {check.safe_speed:.2f} m/s; closest {closest:.2f} m, "
+            f"{landings} landings; down in time to {check.down_in_time_speed:.2f} m/s: met {met} times",
             flush=True,
         )
     print(f"caught in {caught} rooms")

@@ -31,7 +31,7 @@ def measures(flight):
 
 
 def score(name, settings, walks):
-    flyer = pilot(name, {"clearance": CLEARANCE})
+    flyer = pilot(name, {"clearance": CLEARANCE, "protective_landing": False})
     method = partial(Mppi if name == "mppi" else IterativeLQ, **settings)
     flyer._controller = Barrier(**settings) if name == "cbf" else GameBaseline(method)
     closest, share, jitter = np.mean([measures(fly(flyer, people)) for people in walks], axis=0)

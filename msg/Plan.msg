@@ -15,7 +15,8 @@ bool hold                       # the task was set aside for take-off or landing
 
 # Decision. Paths are x, y pairs 0.1 s apart, starting now; the people's follow one another as in `names`.
 geometry_msgs/Vector3 velocity  # m/s
-string status                   # "clear"; "escape": the plan failed the check; "cornered": no way out is left
+string status                   # "clear"; "blocked": someone keeps the task from going on; "escape": the plan
+                                # failed the check; "cornered": someone is about to reach the drone
 float64 clearance               # m between the plan and the nearest worst case
 float64 solve_time              # s
 float32[] path
@@ -23,3 +24,5 @@ string[] names
 float32[] predicted
 float32[] worst
 float32[] margin                # m that each person may stray from `predicted`, one for each point
+string descent                  # the stage of a protective landing: "", "sinking" or "setting_down"
+string person                   # whom a descent, "cornered" or "blocked" is due to

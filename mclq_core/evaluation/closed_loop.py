@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.evaluation.firmware import FirmwareResponse
 from mclq_core.evaluation.score import Score
-from mclq_core.flight.command import TICK_SECONDS, Command
+from mclq_core.evaluation.simulated_drone import SimulatedDrone
+from mclq_core.flight.command import EVADING, TICK_SECONDS, Command
 from mclq_core.flight.room import Room
 from mclq_core.parameters import Values
 
@@ -37,18 +37,23 @@ class Flight:
     path: np.ndarray  # (ticks, 2)
     people: np.ndarray  # (ticks, people, 2)
     commands: np.ndarray  # (ticks, 2) m/s
-    step_seconds: np.ndarray  # (ticks,) that `Pilot.step` took
-    escapes: np.ndarray  # (ticks,) True where the plan failed the clearance check
-    score: Score
+    step_seconds: np.ndarray  # (ticks,) that `Pilot.step` took; 0 on the floor, where it is not called
+    escapes: np.ndarray  # (ticks,) True where the plan failed the clearance check, or the drone was cornered
+    score: Score  # of the time off the floor
+    heights: np.ndarray = field(default_factory=lambda: np.zeros(0))  # (ticks,) m
+    landed: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # (ticks,) True with the motors off
+    landings: int = 0
 
     def summary(self) -> dict[str, Any]:
-        """The score's totals, and duration_s, escape_share, command_change_rms (m/s²) and step_p99_ms."""
-        changes = np.diff(self.commands, axis=0) / TICK_SECONDS
+        """The score's totals, landings, duration_s, escape_share, command_change_rms and step_p99_ms."""
+        flown = ~self.landed if self.landed.any() else slice(None)
+        changes = np.diff(self.commands[flown], axis=0) / TICK_SECONDS
         return self.score.summary() | {
+            "landings": self.landings,
             "duration_s": len(self.path) * TICK_SECONDS,
-            "escape_share": float(self.escapes.mean()),
+            "escape_share": float(self.escapes[flown].mean()),
             "command_change_rms": math.sqrt((changes**2).sum() / max(1, len(changes))),
-            "step_p99_ms": float(np.percentile(self.step_seconds, 99)) * 1e3,
+            "step_p99_ms": float(np.percentile(self.step_seconds[flown], 99)) * 1e3,
         }
 
 
@@ -65,10 +70,13 @@ def fly(
 ) -> Flight:
     """Reset `pilot` and fly it from rest. It sees everything 40 ms late, with 3 mm of noise from `seed`.
 
+    The drone obeys the vertical command too. After a protective landing it stays on the floor, where nothing
+    is scored, until everyone has kept 2 m away for 2 s. Then the pilot is reset, and it takes off again.
+
     people    recorded, as (tick, person, xy) with NaN where unseen; or reacting, for `duration` seconds
     start     xy; by default `clear_start`
     desired   (tick, xyz) commands of the user, for the follow task
-    watch     called after each tick with its number and command; it may update the pilot
+    watch     called after each tick in the air with its number and command; it may update the pilot
     """
     parameters = dict(pilot.parameters)
     if callable(people):
@@ -84,44 +92,42 @@ def fly(
     if not ticks:
         raise ValueError(f"There is nothing to fly: a flight lasts at least one tick of {TICK_SECONDS} s.")
     names = names or [f"p{person}" for person in range(count)]
-    heights = np.zeros((1 + count, 3))
-    heights[:, 2] = [parameters["task.height"], *[_HEAD_HEIGHT] * count]
-    path, commands = np.empty((ticks + 1, 2)), np.empty((ticks, 2))
-    seconds, escapes = np.empty(ticks), np.empty(ticks, dtype=bool)
-    path[0] = start
-    # Points of the plane are complex numbers here: NumPy on two values would cost more than the physics.
-    position, drone = complex(*path[0]), FirmwareResponse()
-    random, max_speed = np.random.default_rng(seed), parameters["drone.max_speed"]
+    path, heights, commands = np.empty((ticks + 1, 2)), np.empty(ticks + 1), np.zeros((ticks, 2))
+    seconds, escapes, landed = np.zeros(ticks), np.zeros(ticks, dtype=bool), np.zeros(ticks + 1, dtype=bool)
+    path[0], heights[0] = start, parameters["task.height"]
+    drone, random = SimulatedDrone(start, parameters["task.height"]), np.random.default_rng(seed)
     pilot.reset()
     for tick in range(ticks):
         t, seen = tick * TICK_SECONDS, max(0, tick - DELAY_TICKS)
         if tick and callable(people):
             crowd[tick] = np.reshape(people(t, path[tick].copy()), (count, 2))
-        fixes = random.normal(0.0, NOISE_METRES, heights.shape) + heights
-        fixes[0, :2] += path[seen]
-        fixes[1:, :2] += crowd[seen]
-        visible = {name: fix for name, fix in zip(names, fixes[1:], strict=True) if not math.isnan(fix[0])}
-        began = time.perf_counter()
-        command = pilot.step(t, fixes[0], visible, desired=None if desired is None else desired[tick])
-        seconds[tick], escapes[tick] = time.perf_counter() - began, command.status != "clear"
-        wanted = complex(command.velocity[0], command.velocity[1])
-        if not math.isfinite(abs(wanted)):
-            raise ValueError(f"The pilot's command is not finite at t = {t:.2f} s.")
-        if abs(wanted) > max_speed:
-            max_speed = pilot.parameters["drone.max_speed"]  # `watch` may have raised it
-            wanted = limited(wanted, max_speed)
-        position += TICK_SECONDS * drone.step(wanted)
-        commands[tick], path[tick + 1] = (wanted.real, wanted.imag), (position.real, position.imag)
-        if watch:
-            watch(tick, command)
-    score = Score(parameters)
-    score.add(path[:-1], crowd)
-    score.add(path[-1])
-    return Flight(path[:-1], crowd, commands, seconds, escapes, score)
-
-
-def limited(vector: complex, limit: float) -> complex:
-    return vector if abs(vector) <= limit else vector * (limit / abs(vector))
+        if not drone.landed:
+            fixes = random.normal(0.0, NOISE_METRES, (1 + count, 3))
+            fixes[0] += (*path[seen], heights[seen])
+            fixes[1:, :2] += crowd[seen]
+            fixes[1:, 2] += _HEAD_HEIGHT
+            visible = {
+                name: fix for name, fix in zip(names, fixes[1:], strict=True) if not math.isnan(fix[0])
+            }
+            began = time.perf_counter()
+            command = pilot.step(t, fixes[0], visible, desired=None if desired is None else desired[tick])
+            seconds[tick], escapes[tick] = time.perf_counter() - began, command.status in EVADING
+            vx, vy, climb = command.velocity.tolist()
+            if not math.isfinite(vx + vy + climb):
+                raise ValueError(f"The pilot's command is not finite at t = {t:.2f} s.")
+            flown = drone.fly(complex(vx, vy), climb, pilot.parameters["drone.max_speed"])
+            commands[tick] = flown.real, flown.imag
+            if watch:
+                watch(tick, command)
+        elif drone.wait(crowd[tick]):
+            pilot.reset()
+        path[tick + 1] = drone.position.real, drone.position.imag
+        heights[tick + 1], landed[tick + 1] = drone.height, drone.landed
+    score, aloft = Score(parameters), np.where(landed[:, None], np.nan, path)
+    score.add(aloft[:-1], crowd)
+    score.add(aloft[-1])
+    landings = int((landed[1:] & ~landed[:-1]).sum())
+    return Flight(path[:-1], crowd, commands, seconds, escapes, score, heights[:-1], landed[:-1], landings)
 
 
 def clear_start(parameters: Values, crowd: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
-"""Up to what speed a drone, in a room, keeps clear of one person who tries to reach it.
+"""Up to what speed of a person who tries to reach it a drone keeps flying, and up to what it is down in time.
 
 The solved game gives the speed that the best drone could stand. The pilot is then flown against the chasers
-that the solution gives, and the speed is lowered until none of them comes close.
+that the solution gives, and the speed is lowered until none of them comes close or brings it down. From
+there the speed is raised until one of them meets it off the floor.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ import numpy as np
 
 from mclq_core import Pilot
 from mclq_core.evaluation.chasers import BODY_RADIUS, Chaser
-from mclq_core.evaluation.closed_loop import Reacting, fly
+from mclq_core.evaluation.closed_loop import Flight, Reacting, fly
 from mclq_core.evaluation.reachability import Reachability
 from mclq_core.evaluation.score import INTRUSION_METRES
 from mclq_core.evaluation.strong_chasers import Ambusher, Herder
@@ -32,12 +33,13 @@ _KEPT_IN_THEORY, _KEPT_IN_FLIGHT = (
     0.58,
 )  # m: more than an intrusion, for the grid and for untried chasers
 _CHASE_SECONDS, _LULL_SECONDS, _LOWER = 10.0, 3.0, 0.92
+_HURRIED = (1.0, 1.3, 1.6, 2.0, 2.5)  # m/s at which the protective landing is tried
 _WORTHWHILE = 0.03  # m/s
 
 
 @dataclass(frozen=True)
 class RoomCheck:
-    safe_speed: float  # m/s; 0 where even the slowest chaser gets there
+    safe_speed: float  # m/s up to which it keeps flying; 0 where even the slowest chaser gets there
     best_speed: float  # m/s that the best drone of this kind could stand
     part: Room  # what was judged
     places: np.ndarray  # (x, y, 2), a grid of that part
@@ -45,6 +47,7 @@ class RoomCheck:
     trap_speed: float
     task: np.ndarray  # (points, 2)
     gains: dict[str, float]  # m/s that each change would add, roughly
+    down_in_time_speed: float = 0.0  # m/s up to which it is half a metre away or on the floor
 
 
 def check_room(values: Values, *, advise: bool = True, show: Callable[[str], object] = str) -> RoomCheck:
@@ -59,9 +62,15 @@ def check_room(values: Values, *, advise: bool = True, show: Callable[[str], obj
     pilot = Pilot(values)
     while speed >= SLOWEST:
         show(f"flying against chasers at {speed:.2f} m/s")
-        if all(closest >= _KEPT_IN_FLIGHT for closest in chases(pilot, game, inside, speed)):
+        if all(map(_kept_flying, chases(pilot, game, inside, speed))):
             break
         speed = min(_LOWER * speed, speed - 0.04)
+    safe = down_in_time = math.floor(100 * speed) / 100 if speed >= SLOWEST else 0.0
+    for hurried in (each for each in _HURRIED if each > safe and values["protective_landing"]):
+        show(f"trying the landing against chasers at {hurried:.2f} m/s")
+        if any(flight.score.closest_m < INTRUSION_METRES for flight in chases(pilot, game, inside, hurried)):
+            break
+        down_in_time = hurried
     gains = {}
     for change, (other_part, other_values) in _changes(room, part, values).items() if advise else ():
         show(f"trying {change}")
@@ -72,14 +81,17 @@ def check_room(values: Values, *, advise: bool = True, show: Callable[[str], obj
         if gain >= _WORTHWHILE:
             gains[change] = min(gain, other_values["drone.max_speed"] - best)
     kept = np.where(game.distances >= _near(game), game.at_rest(), math.inf).min(axis=(2, 3))
-    safe = math.floor(100 * speed) / 100 if speed >= SLOWEST else 0.0
-    return RoomCheck(safe, best, part, game.places, kept, max(best, TRAP_SPEED), task, gains)
+    return RoomCheck(safe, best, part, game.places, kept, max(best, TRAP_SPEED), task, gains, down_in_time)
+
+
+def _kept_flying(flight: Flight) -> bool:
+    return not flight.landings and flight.score.closest_m >= _KEPT_IN_FLIGHT
 
 
 def chases(
     pilot: Pilot, game: Reachability, starts: np.ndarray, speed: float, seed: int = 0
-) -> Iterator[float]:
-    """The closest approach of each of twelve chases, by every kind of chaser, from drawn places."""
+) -> Iterator[Flight]:
+    """Twelve chases, by every kind of chaser, from drawn places."""
     room, random = Room.of(pilot.parameters), np.random.default_rng(seed)
     kinds: list[tuple[float, Callable[[np.ndarray], Chaser]]] = [
         (0.0, lambda at: Herder(room, at, speed, game, greed=0.05)),
@@ -97,7 +109,7 @@ def chases(
         free = far & (room.obstacle_gaps(places).min(axis=1, initial=math.inf) >= BODY_RADIUS)
         chaser = make(random.choice(places[free if free.any() else far]))
         person: Reacting = Ambusher(chaser, lull) if lull else chaser
-        yield fly(pilot, person, duration=_CHASE_SECONDS + lull, start=start, seed=number).score.closest_m
+        yield fly(pilot, person, duration=_CHASE_SECONDS + lull, start=start, seed=number)
 
 
 def is_trap(check: RoomCheck) -> np.ndarray:

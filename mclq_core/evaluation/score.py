@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclq_core.flight.command import INTRUSION_METRES
 from mclq_core.flight.room import Room
 from mclq_core.parameters import Values
 
-INTRUSION_METRES = 0.5  # in the plane
 _ORBIT_BAND = 0.5  # of the radius: cutting across is no lap
 
 

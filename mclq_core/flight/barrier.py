@@ -34,6 +34,8 @@ class Barrier:
     `swerve` turns the wish aside from a barrier that it presses on, so that the drone does not stall there.
     """
 
+    avoids_people = True
+
     def __init__(self, *, gain: float, ahead: float, swerve: float) -> None:
         self._gain, self._ahead, self._swerve = gain, ahead, swerve
 

@@ -32,6 +32,7 @@ class Caution:
         beyond = _BEYOND_CLEARANCE + _FOR_MARGIN * math.sqrt(self._assured[0] / ASSURED_MARGIN)
         self.wanted = max(self._assured[1], self.floor) + beyond
         self.wished = self.wanted + _WISHED * sum(self._further)
+        self.passing = self.wished - _FOR_MARGIN  # m at which a route passes someone who stands
 
     def raised(self, outlook: Outlook) -> Outlook:
         """`outlook`, asking a little more than each state has, up to what is wished for."""

@@ -19,28 +19,19 @@ _LEADS = (0.0, 0.1, 0.9)  # s ahead of the drone at which each play aims
 _STYLES = len(_LEADS)
 _REACTION = 0.28  # s in which a chaser changes their velocity
 _VEER = 1.2  # s more, for someone who is not thought to chase: they keep their pace, and only veer
+# Someone who walks on may get this share further than predicted, so no escape is a race in front of them.
+_SURGE = 0.3
 _SURE = 0.3  # the doubt under which a person gives chase; while nobody does, each is tried in turn
 _STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
-# A meeting t seconds away counts as relief · t² metres wider, since there is time to plan again.
-_RELIEF_WALKING, _RELIEF_CHASING, _RELIEF_OF_DOUBT = 0.05, 0.01, 0.04
-# Metres added where a play is doubtful, so that a real passer-by outweighs a supposed chaser.
-_BENEFIT_WALKING, _BENEFIT_IN_COMPANY = 0.05, 0.35
 _HALF, _ARRIVED, _ZERO = map(np.float32, (0.5, 1e-2, 0.0))  # in float32 the plays are twice as quick
 _PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
-
-
-@kernel
-def _stands_by(people: np.ndarray, p: int) -> bool:
-    return (
-        people[p, 6] >= _SURE and people[p, 2] ** 2 + people[p, 3] ** 2 < _STANDING**2 and _is_chased(people)
-    )
 
 
 @kernel
 def _is_chased(people: np.ndarray) -> bool:
     least = 1.0
     for p in range(len(people)):
-        least = min(least, people[p, 6])
+        least = min(least, people[p].doubt)
     return least < _SURE
 
 
@@ -48,11 +39,11 @@ def _is_chased(people: np.ndarray) -> bool:
 def with_bystanders(obstacles: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, int]:
     """In a chase, bystanders are columns to steer round. Returns them before `obstacles`, and their count."""
     columns, count = np.empty((len(people) + len(obstacles), 5)), 0
-    for p in range(len(people)):
-        if _stands_by(people, p):
-            for j in range(4):
-                columns[count, j] = people[p, j % 2]
-            columns[count, 4] = _BYSTANDER_RADIUS
+    for p in range(len(people) if _is_chased(people) else 0):
+        person = people[p]
+        if person.doubt >= _SURE and person.vx**2 + person.vy**2 < _STANDING**2:
+            for j, value in enumerate((person.x, person.y, person.x, person.y, _BYSTANDER_RADIUS)):
+                columns[count, j] = value
             count += 1
     for number in range(len(obstacles)):
         for j in range(5):
@@ -61,21 +52,12 @@ def with_bystanders(obstacles: np.ndarray, people: np.ndarray) -> tuple[np.ndarr
 
 
 @kernel
-def _bustle(people: np.ndarray, p: int) -> float:
-    """From 0 where all but person p stand, to 1 where one of them walks."""
-    square = 0.0
-    for other in range(len(people)):
-        square = max(square, people[other, 2] ** 2 + people[other, 3] ** 2 if other != p else 0.0)
-    return min(square / _STANDING**2, 1.0)
-
-
-@kernel
-def _manner(people: np.ndarray, p: int, style: int, seconds: float) -> tuple[float, float]:
+def _chaser_dynamics(person: Any, style: int, seconds: float) -> tuple[float, float]:
     """The speed of one play, and the share of a turn that it makes in `seconds`."""
-    veering = people[p, 6] if style == 1 else 0.0
-    faster = max(math.sqrt(people[p, 2] ** 2 + people[p, 3] ** 2) - people[p, 4], 0.0)
+    veering = person.doubt if style == 1 else 0.0
+    faster = max(math.sqrt(person.vx**2 + person.vy**2) - person.chase_speed, 0.0)
     steering = 1 - math.exp(-seconds / (_REACTION + veering * _VEER)) if style else 0.0
-    return people[p, 4] + veering * faster, steering
+    return person.chase_speed + veering * faster, steering
 
 
 @kernel
@@ -100,8 +82,8 @@ def plays_after(states: np.ndarray, steps: int, people: np.ndarray, fence: np.nd
     plays, walls = np.empty((len(people), _STYLES, 4)), (fence[0], fence[1], fence[2], fence[3])
     for p in range(len(people)):
         for style in range(_STYLES):
-            play = people[p, 0], people[p, 1], people[p, 2], people[p, 3]
-            speed, steering = _manner(people, p, style, STEP_SECONDS)
+            play = people[p].x, people[p].y, people[p].vx, people[p].vy
+            speed, steering = _chaser_dynamics(people[p], style, STEP_SECONDS)
             for k in range(steps):
                 drone = states[k, 0], states[k, 1], states[k, 2], states[k, 3]
                 play = _stride(play, drone, _LEADS[style], speed, steering, STEP_SECONDS, walls)
@@ -112,75 +94,77 @@ def plays_after(states: np.ndarray, steps: int, people: np.ndarray, fence: np.nd
 
 @kernel
 def _play(
-    paths: np.ndarray, fence: np.ndarray, people: np.ndarray, plays: np.ndarray, p: int, style: int,
+    paths: np.ndarray, count: int, fence: np.ndarray, person: Any, start: np.ndarray, style: int,
     near: float, outcome: np.ndarray,
 ) -> None:  # fmt: skip
     """Bring one play into `outcome`: each lane's closest approach, then its ∫ max(near − gap, 0)² dt."""
-    speed, steering = _manner(people, p, style, ESCAPE_STEP_SECONDS)
-    stale, doubt, company = people[p, 5], people[p, 6], 1.0 if len(people) > 1 else 0.0
-    if style:
-        relief = _RELIEF_CHASING + _RELIEF_OF_DOUBT * doubt * company
-        benefit = _BENEFIT_IN_COMPANY * company * (0.4 + 0.6 * max(doubt, _bustle(people, p)))
-    else:
-        relief = _RELIEF_CHASING if _stands_by(people, p) else _RELIEF_WALKING
-        benefit = _BENEFIT_WALKING * doubt
+    speed, steering = _chaser_dynamics(person, style, ESCAPE_STEP_SECONDS)
     lead, seconds, within = np.float32(_LEADS[style]), np.float32(ESCAPE_STEP_SECONDS), np.float32(near)
     pace, share = np.float32(speed), np.float32(steering)
     walls = np.float32(fence[0]), np.float32(fence[1]), np.float32(fence[2]), np.float32(fence[3])
+    per_square = np.float32(1 / (start[2] ** 2 + start[3] ** 2 + 1e-6))
     closest, crowding = 4 * LANES, 5 * LANES  # after the play's position and velocity
     own = np.empty(6 * LANES, np.float32)
     for i in range(LANES):
         for j in range(4):
-            own[j * LANES + i] = plays[p, style, j]
+            own[j * LANES + i] = start[j]
         own[closest + i], own[crowding + i] = math.inf, 0.0
     for k in range(ESCAPE_STEPS):
-        forgiven = np.float32(relief * (k * ESCAPE_STEP_SECONDS) ** 2)
-        for i in range(LANES):
+        forgiven = np.float32(person.relief * (k * ESCAPE_STEP_SECONDS) ** 2 - person.margin)
+        surge = np.float32(0.0 if style else _SURGE * person.doubt * (k + 1) * ESCAPE_STEP_SECONDS)
+        for i in range(min(count, LANES)):
             play = own[X + i], own[Y + i], own[VX + i], own[VY + i]
             drone = paths[k, X + i], paths[k, Y + i], paths[k, VX + i], paths[k, VY + i]
             play = _stride(play, drone, lead, pace, share, seconds, walls)
             own[X + i], own[Y + i], own[VX + i], own[VY + i] = play
             dx, dy = paths[k + 1, X + i] - play[0], paths[k + 1, Y + i] - play[1]
+            sooner = min(max((dx * play[2] + dy * play[3]) * per_square, _ZERO), surge)
+            dx, dy = dx - sooner * play[2], dy - sooner * play[3]
             gap = math.sqrt(dx * dx + dy * dy) + forgiven
             own[closest + i] = min(own[closest + i], gap)
             depth = max(within - gap, _ZERO)
             own[crowding + i] += depth * depth
-    for i in range(LANES):
-        outcome[i] = min(outcome[i], own[closest + i] + benefit - stale)
+    for i in range(count):
+        outcome[i] = min(outcome[i], own[closest + i])
         outcome[LANES + i] = max(outcome[LANES + i], own[crowding + i] * ESCAPE_STEP_SECONDS)
 
 
 @kernel
 def values_of(
-    lanes: np.ndarray, paths: np.ndarray, fence: np.ndarray, people: np.ndarray, plays: np.ndarray,
-    near: float, only: int, values: np.ndarray,
+    lanes: np.ndarray, paths: np.ndarray, count: int, fence: np.ndarray, people: np.ndarray,
+    plays: np.ndarray, near: float, only: int, values: np.ndarray,
 ) -> tuple[int, float]:  # fmt: skip
-    """Fill `values` for the flown lanes, against the worst chaser or, if it is not negative, person `only`.
+    """Fill `values` for `count` flown lanes, against the worst chaser or, unless negative, person `only`.
 
     A lane's value is its closest approach, less a little for time spent near people, which breaks ties, and
-    a lot for going into a surface. Returns that chaser, and the best lane's closest approach.
+    a lot for going into a surface. What a chase would take from it counts as far as that chase is believed,
+    so a real passer-by outweighs a supposed chaser. Returns that chaser, and the best closest approach.
     """
-    common, outcome, unavoidable = np.empty(2 * LANES), np.empty(2 * LANES), math.inf
-    for i in range(LANES):
-        common[i], common[LANES + i], unavoidable = math.inf, 0.0, min(unavoidable, lanes[DEPTH + i])
+    walked, outcome, unavoidable = np.empty(2 * LANES), np.empty(2 * LANES), math.inf
+    for i in range(count):
+        walked[i], walked[LANES + i], unavoidable = math.inf, 0.0, min(unavoidable, lanes[DEPTH + i])
     for p in range(len(people)):
-        for style in range(_STYLES if people[p, 6] < _SURE else 1):
-            _play(paths, fence, people, plays, p, style, near, common)
+        _play(paths, count, fence, people[p], plays[p, 0], 0, near, walked)
     least, worst, closest, chased = math.inf, 0, math.inf, _is_chased(people)
-    for p in range(1 if chased else len(people)):
-        if only >= 0 and p != only:
+    for trial in range(1 if chased else len(people)):
+        if only >= 0 and trial != only:
             continue
         for i in range(2 * LANES):
-            outcome[i] = common[i]
-        for style in range(1, 1 if chased else _STYLES):
-            _play(paths, fence, people, plays, p, style, near, outcome)
-        best = 0
-        for i in range(LANES):
+            outcome[i] = walked[i]
+        weight, best = 0.0, 0
+        for p in range(len(people)):
+            if people[p].doubt < _SURE if chased else p == trial:
+                weight = max(weight, people[p].chase_weight)
+                for style in range(1, _STYLES):
+                    _play(paths, count, fence, people[p], plays[p, style], style, near, outcome)
+        for i in range(count):
+            outcome[i] += (1 - weight) * max(min(walked[i], near) - outcome[i], 0.0)
             outcome[i] -= _PER_DEPTH * (lanes[DEPTH + i] - unavoidable)
-            outcome[LANES + i] = outcome[i] - _PER_CROWDING * outcome[LANES + i]
+            crowding = weight * outcome[LANES + i] + (1 - weight) * walked[LANES + i]
+            outcome[LANES + i] = outcome[i] - _PER_CROWDING * crowding
             best = i if outcome[LANES + i] > outcome[LANES + best] else best
         if outcome[LANES + best] < least:
-            least, worst, closest = outcome[LANES + best], p, outcome[best]
-            for i in range(LANES):
+            least, worst, closest = outcome[LANES + best], trial, outcome[best]
+            for i in range(count):
                 values[i] = outcome[LANES + i]
     return worst, closest

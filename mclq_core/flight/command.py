@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,8 +12,13 @@ STEP_SECONDS = 0.1
 TICK_SECONDS = 0.02  # between plans
 CHECKPOINTS = (3, 7)  # the steps at which a plan's room to escape is judged
 
-# escape: the search's plan failed the check, or gave up its way out. cornered: no way out is left.
-Status = Literal["clear", "escape", "cornered"]
+INTRUSION_METRES = 0.5  # from a person, in the plane, within which the drone must not be flying
+
+# blocked: someone keeps the task from going on. escape: the search's plan failed the check, or gave up its
+# way out. cornered: someone could reach the drone in under a second, or no way out is left.
+Status = Literal["clear", "blocked", "escape", "cornered"]
+EVADING = ("escape", "cornered")
+Descent = Literal["", "sinking", "setting_down"]
 
 
 @dataclass(frozen=True)
@@ -28,3 +33,14 @@ class Command:
     predicted: np.ndarray  # (people, STEPS + 1, 2) where each is expected to go
     worst: np.ndarray  # (people, STEPS + 1, 2) the worst reply found within λ
     margin: np.ndarray  # (people, STEPS + 1) m that each may stray from `predicted`
+    descent: Descent = ""  # the stage of a protective landing, which `velocity[2]` carries out
+    person: str = ""  # whom a descent, `cornered` or `blocked` is due to
+
+
+def notice(plan: Any) -> str:
+    """What the operator should know of a Command or a Plan message, in a few words that name the person."""
+    descent, person = getattr(plan, "descent", ""), getattr(plan, "person", "")  # older bags have neither
+    stage = descent.replace("_", " ")
+    if plan.status in ("cornered", "blocked"):
+        return " and ".join(filter(None, [f"{plan.status} by {person}" if person else plan.status, stage]))
+    return f"{stage} as {person} closes in" if stage else ""

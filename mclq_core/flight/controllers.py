@@ -29,6 +29,8 @@ SETTINGS: dict[str, dict[str, Any]] = {
 class NoAvoidance:
     """Flies the task as if the room were empty."""
 
+    avoids_people = False
+
     def reset(self) -> None:
         pass
 
@@ -40,6 +42,8 @@ class NoAvoidance:
 
 class GameBaseline:
     """Another method on the very game that MCLQ plays: the same model, costs and prediction."""
+
+    avoids_people = True
 
     def __init__(self, method: Callable[[Game], IterativeLQ | Mppi]) -> None:
         self._methods = [method(drone_game(people)) for people in SIZES]

@@ -26,7 +26,7 @@ _CONTACT_REACH, _WARY_REACH = 1.15, 3.0  # of those two terms, in clearances
 WEIGHTS = {
     "radial": 2.75,  # distance from the orbit
     "pace": 0.2,  # speed along it
-    "behind": 6.5,  # more for too slow than for too fast
+    "behind": 9.0,  # more for too slow than for too fast
     "patience": 0.7,  # s/m: levels that off, so that waiting can beat a race in front of someone
     "astray": 0.7,  # 1/m⁴: how quickly progress stops counting away from the orbit
     "tracking": 4.0,  # the other tasks' velocity
@@ -37,7 +37,7 @@ WEIGHTS = {
     "room": 300.0,  # long-run value that is lacking
     "worst": 380.0,  # depth into the clearance of the adversary
     "contact": 990.0,  # steep, or a quick pass through someone would be cheaper than a slow one near them
-    "wary": 1.0,  # gentle and wide, so that the drone gives way before it has to
+    "wary": 1.3,  # gentle and wide, so that the drone gives way before it has to
     "discount": 0.77,  # of `worst` and `contact`, a step
 }
 
@@ -81,12 +81,12 @@ def _people(x: np.ndarray, p: Any) -> dict[str, Any]:
     position = x[POSITION]
     worst = contact = wary = 0.0
     for person, seen in zip(x[PEOPLE:].reshape(-1, 2), p.people, strict=True):
-        velocity, clearance = seen[2:4], seen[4]
+        velocity, clearance, moving = seen[2:4], seen[4], seen[5]
         worst += max(clearance - _length(position - person), 0) ** 2
         # Where λ lets a person reach the drone whatever it does, the prediction still says where to go.
         distance = _length(position - seen[:2] - velocity * x[TIME])
         contact += (max(_CONTACT_REACH * clearance - distance, 0) / (distance + 0.15)) ** 2
-        wary += max(_WARY_REACH * clearance - distance, 0) ** 2
+        wary += moving * max(_WARY_REACH * clearance - distance, 0) ** 2
     lacking: Any = 0.0
     for step, weight, row in zip(CHECKPOINTS, _AT_CHECKPOINTS, p.lacking, strict=True):
         there = abs(x[TIME] - step * STEP_SECONDS) < STEP_SECONDS / 2
@@ -129,7 +129,9 @@ def drone_game(people: int) -> Game:
         "fence": np.zeros(4),  # low corner, high corner
         "obstacles": np.zeros((OBSTACLES, 5)),  # as in Room
         "goal": np.zeros(7),  # point, radius, speed, the user's velocity, the orbit's turn in rad/s
-        "people": np.zeros((people, 5)),  # each person's position, velocity, and distance to keep
+        "people": np.zeros(
+            (people, 6)
+        ),  # each one's position, velocity, distance to keep, and 0 if they stand
         "lacking": np.zeros((len(CHECKPOINTS), 5)),  # as in Outlook
     }
     return Game(

@@ -32,14 +32,11 @@ class GameSetup:
         if values is not self._values:
             self._furnish(values)
         game, crowd, goal, (x, y, vx, vy) = self._game, situation.crowd, situation.goal, situation.motion[:4]
-        people = np.empty((max(len(crowd.names), game.people), 5))
-        people[:] = x + _FAR, y, 0.0, 0.0, 0.0
+        people = np.empty((max(len(crowd.names), game.people), 6))
+        people[:] = x + _FAR, y, 0.0, 0.0, 0.0, 0.0
         there = people[: len(crowd.names)]
-        there[:, :2], there[:, 2:4], there[:, 4] = (
-            crowd.positions,
-            crowd.velocities,
-            crowd.stale + situation.clearance,
-        )
+        there[:, :2], there[:, 2:4] = crowd.positions, crowd.velocities
+        there[:, 4], there[:, 5] = crowd.margins + situation.clearance, 1 - crowd.standing
         if len(people) > game.people:
             gaps = np.hypot(people[:, 0] - x, people[:, 1] - y) - people[:, 4]
             people = people[np.sort(np.argsort(gaps)[: game.people])]

@@ -17,7 +17,8 @@ REST_GAP = 0.16  # m from the fence or an obstacle at which the drone comes to r
 SIDES = 4  # of the fence
 
 entry_point = entry_point_with(*(f"flight/{name}.py" for name in (
-    "chases", "check", "command", "escapes", "limits", "outlook", "pursuit", "response", "route",
+    "chases", "check", "command", "escape_search", "escapes", "limits", "orbit", "outlook",
+    "protective_landing", "pursuit", "response", "route",
 )))  # fmt: skip
 advance = kernel(response.advance)
 

@@ -19,6 +19,8 @@ _TURNS = np.array([1j, -1j, -0.4])  # left, right and back, as shares of the top
 
 
 class Minimax:
+    avoids_people = True
+
     def __init__(self) -> None:
         self._solvers = [Solver(drone_game(people), algorithm="gradient") for people in SIZES]
         self._unit_seconds = {solver: _time_one_unit(solver) for solver in self._solvers}
@@ -40,7 +42,7 @@ class Minimax:
         if solver is not self._solver or solver.seed != values["seed"]:
             self._solver, solver.seed = solver, values["seed"]
             solver.reset()
-        wanted = situation.margin, values["beta"], values["M"], values["N"]
+        wanted = situation.margin, values["beta"], _outer(values), values["N"]
         if wanted != (solver.margin, solver.beta, solver.outer, solver.inner):
             solver.margin, solver.beta, solver.outer, solver.inner = wanted
         state, nominal = self._setups[solver].pose(situation, values)
@@ -62,7 +64,12 @@ class Minimax:
 
     def solve_seconds(self, values: Values) -> float:
         """An estimate for the people in the room now, if every proposal ran its whole inner loop."""
-        return self._unit_seconds[self._solver or self._solvers[0]] * _units(values["M"], values["N"])
+        return self._unit_seconds[self._solver or self._solvers[0]] * _units(_outer(values), values["N"])
+
+
+def _outer(values: Values) -> int:
+    """The first iteration only picks a candidate, and a plan needs two more to keep up with its task."""
+    return max(int(values["M"]), 3)
 
 
 def _units(outer: int, inner: int) -> int:

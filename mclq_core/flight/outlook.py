@@ -14,17 +14,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mclq_core.cache import kernel
-from mclq_core.flight import escapes
+from mclq_core.flight import escape_search, escapes
 from mclq_core.flight.chases import plays_after, values_of, with_bystanders
 from mclq_core.flight.command import CHECKPOINTS, STEPS
 from mclq_core.flight.drone import Motion
-from mclq_core.flight.escapes import HEADING_X, HEADING_Y, LANES, LANES_SIZE
+from mclq_core.flight.escapes import (
+    COURSE_X,
+    COURSE_Y,
+    ESCAPE,
+    HEADING_X,
+    HEADING_Y,
+    LANES,
+    LANES_SIZE,
+    THROTTLE,
+)
 from mclq_core.flight.limits import Limits, entry_point, fly, within
 from mclq_core.flight.response import Step
 
 _NUDGES = (0.1, 0.1, 0.25, 0.25)  # m and m/s: wide, so that the slope is smooth
 _NUDGED_LANES = 2 * len(_NUDGES)
 _STEEPEST, _SLOPE_BLEND = 1.2, 0.2  # the longest slope, and the share of it that each tick renews
+_TRAPPED = 0.6  # m
 _AMPLE = 0.3  # m above what is wished for, beyond which V has no slope
 _LOYALTY, _TIE = 0.07, 0.03  # m of value for keeping the last heading, and within which headings blend
 
@@ -37,12 +47,18 @@ class Outlook(NamedTuple):
     escape: np.ndarray  # (STEPS, 2) m/s, that escape
     lacking: np.ndarray  # (checkpoints, 5): wanted − V ≈ row[0] − row[1:] · (x, y, vx, vy)
 
+    @property
+    def trapped(self) -> bool:
+        """Whether even the best escape is expected to end in an intrusion, or all but."""
+        return self.now < _TRAPPED
+
 
 class Lookout:
     """Keeps the slopes and the escape from tick to tick, so that neither jumps."""
 
     def __init__(self) -> None:
         self._escape, self._slopes = np.zeros((STEPS, 2)), np.zeros((len(CHECKPOINTS), 4))
+        self._best, self._ticks = np.zeros(len(CHECKPOINTS) + 1, ESCAPE), 0
 
     def look(
         self,
@@ -54,7 +70,7 @@ class Lookout:
         wanted: float,
         wished: float,
     ) -> Outlook:
-        """`people` are rows of `Pursuit.update`, `step` is an escape's, and `wanted` is the V to keep.
+        """`people` are from `Pursuit.update`, `step` is an escape's, and `wanted` is the V to keep.
 
         V has a slope up to a little above `wished`.
         """
@@ -72,12 +88,20 @@ class Lookout:
                 wished + _AMPLE,
                 self._escape,
                 self._slopes,
+                self._best,
+                self._ticks,
                 lacking,
                 found,
             )
+        self._ticks += 1
         closest, now, *planned = found.tolist()
         return Outlook(
-            now, tuple(planned), 1 - min(people[:, 6].tolist(), default=1.0), closest, self._escape, lacking
+            now,
+            tuple(planned),
+            1 - min(people["doubt"].tolist(), default=1.0),
+            closest,
+            self._escape,
+            lacking,
         )
 
 
@@ -98,17 +122,20 @@ def _choose_escape(
     escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
     for i in range(LANES):
         kept = lanes[HEADING_X + i] * escape[0, 0] + lanes[HEADING_Y + i] * escape[0, 1]
-        values[i] += _LOYALTY * kept / braking[4]
+        values[i] += _LOYALTY * lanes[THROTTLE + i] * kept / braking[4]
     best, east, north = _best(values), 0.0, 0.0
     for i in range(LANES):
         hx, hy = lanes[HEADING_X + i], lanes[HEADING_Y + i]
-        if hx * lanes[HEADING_X + best] + hy * lanes[HEADING_Y + best] > 0.6:
+        alike = hx * lanes[HEADING_X + best] + hy * lanes[HEADING_Y + best] > 0.6
+        if alike and lanes[THROTTLE + i] == lanes[THROTTLE + best]:
             weight = math.exp((values[i] - values[best]) / _TIE)
             east, north = east + weight * hx, north + weight * hy
     length = math.sqrt(east * east + north * north)
+    if lanes[HEADING_X + best] == lanes[COURSE_X + best]:  # else it is rounding an obstacle
+        lanes[COURSE_X + best], lanes[COURSE_Y + best] = east / length, north / length
     lanes[HEADING_X + best], lanes[HEADING_Y + best] = east / length, north / length
     for k in range(STEPS):
-        speed = braking[4] * escapes.throttle(lanes[escapes.RUN + best])
+        speed = braking[4] * lanes[THROTTLE + best]
         escape[k, 0], escape[k, 1] = speed * lanes[HEADING_X + best], speed * lanes[HEADING_Y + best]
         escapes.move(lanes, LANES, step, braking[4])
         escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
@@ -130,31 +157,34 @@ def _look(
     plan: np.ndarray, states: np.ndarray, people: np.ndarray,
     fence: np.ndarray, obstacles: np.ndarray, plan_step: Any, braking: Any, step: Any,
     wanted: float, ample: float,
-    escape: np.ndarray, slopes: np.ndarray, lacking: np.ndarray, found: np.ndarray,
+    escape: np.ndarray, slopes: np.ndarray, best_escapes: np.ndarray, tick: int,
+    lacking: np.ndarray, found: np.ndarray,
 ) -> None:  # fmt: skip
     obstacles = within(obstacles, states[0, 0], states[0, 1], 4.0 * braking[4] + 1.0)
     fly(plan, states, np.empty((0, 2)), fence, obstacles, plan_step, braking)
     obstacles, bystanders = with_bystanders(obstacles, people)
     lanes, values, near = np.empty(LANES_SIZE), np.empty(LANES), wanted + 0.2
+    tried = np.empty(LANES, ESCAPE)
     for c in range(len(CHECKPOINTS) + 1):
         k = CHECKPOINTS[c - 1] if c else 0
         plays, chaser, best = plays_after(states, k, people, fence), -1, 0
+        escape_search.draw(tried, best_escapes, c, tick)
         # First every escape. Then, by the envelope theorem, V's slope is that of the best escape alone.
         for nudged in range(2):
-            for i in range(LANES):
-                escapes.begin(lanes, i, states[k], best if nudged and c else i)
+            count = _NUDGED_LANES if nudged and c else LANES
+            for i in range(count):
+                escapes.begin(lanes, i, states[k], tried[best if nudged and c else i])
             if nudged and c == 0:
                 _choose_escape(lanes, values, fence, obstacles, bystanders, plan_step, braking, escape)
             if nudged and (c == 0 or found[1 + c] > ample):
                 break
             for i in range(_NUDGED_LANES * nudged):
                 lanes[i // 2 * LANES + i] += (1 - 2 * (i % 2)) * _NUDGES[i // 2]
-            paths = escapes.run(
-                lanes, _NUDGED_LANES if nudged else LANES, fence, obstacles, bystanders, step, braking
-            )
-            chaser, closest = values_of(lanes, paths, fence, people, plays, near, chaser, values)
+            paths = escapes.run(lanes, count, fence, obstacles, bystanders, step, braking)
+            chaser, closest = values_of(lanes, paths, count, fence, people, plays, near, chaser, values)
             if not nudged:
                 best = _best(values)
+                escape_search.keep(best_escapes, c, tried, best)
                 found[1 + c], found[0] = values[best], found[0] if c else closest
         if c:
             _blend_slope(values, found[1 + c] <= ample, slopes[c - 1])

@@ -1,4 +1,4 @@
-"""One tick of flight: filter, set the task, look ahead, solve, check."""
+"""One tick of flight: filter, set the task, look ahead, solve, check, and choose the height."""
 
 from __future__ import annotations
 
@@ -11,24 +11,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.flight import check, route
+from mclq_core.flight import check, tasks
 from mclq_core.flight.caution import Caution
 from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS, Command, Status
 from mclq_core.flight.controllers import make_controller
 from mclq_core.flight.drone import DroneFilter
 from mclq_core.flight.escapes import ESCAPE_STEP_SECONDS
 from mclq_core.flight.last_resort import LastResort
-from mclq_core.flight.limits import Limits
+from mclq_core.flight.limits import Limits, entry_point
 from mclq_core.flight.minimax import Minimax
 from mclq_core.flight.outlook import Lookout
+from mclq_core.flight.protective_landing import ProtectiveLanding, time_left
 from mclq_core.flight.pursuit import Pursuit
 from mclq_core.flight.response import Response
 from mclq_core.flight.room import Room
 from mclq_core.flight.settings import PILOT
-from mclq_core.flight.shortcut import Shortcut
 from mclq_core.flight.situation import Situation
+from mclq_core.flight.standing import Standing
 from mclq_core.flight.tasks import Task
 from mclq_core.flight.tracks import Tracks, planar
+from mclq_core.flight.warnings import Warnings
 from mclq_core.game import checked
 from mclq_core.parameters import Values
 
@@ -36,6 +38,7 @@ CLIMB_GAIN, MAX_CLIMB = 2.0, 0.5  # 1/s, m/s
 _AMPLE = 0.4  # m of long-run value to spare, with which a user's velocity may pass unchanged
 _OVERHEAD_SECONDS = 5e-4  # of a tick, besides the solve
 _TIMES = STEP_SECONDS * np.arange(STEPS + 1.0)[:, None]
+_compiled_time_left = entry_point(time_left)
 
 
 class Pilot:
@@ -45,7 +48,7 @@ class Pilot:
         self._values = PILOT.resolve(parameters)
         self._adopt(self._values)
         self._controller = make_controller(self._values["controller"])
-        route.load()
+        tasks.load()
         self.reset()
         self.step(0.0, (0.0, 0.0, 1.0), {"warm-up": (0.3, 0.0, 1.0)})  # compiles what is left
         self.reset()
@@ -73,11 +76,12 @@ class Pilot:
         return solve + _OVERHEAD_SECONDS
 
     def reset(self) -> None:
-        """Forget every track, the task's progress and the last plan."""
+        """Forget every track, the task's progress and the last plan. Call it to fly again after a landing."""
         self._time: float | None = None
         self._drone, self._tracks, self._task = DroneFilter(), Tracks(), Task()
         self._pursuit, self._lookout, self._last_resort = Pursuit(), Lookout(), LastResort()
-        self._plan, self._spare, self._shortcut = np.zeros((STEPS, 2)), 0.0, Shortcut()
+        self._plan, self._spare, self._standing = np.zeros((STEPS, 2)), 0.0, Standing()
+        self._landing, self._warnings = ProtectiveLanding(_compiled_time_left), Warnings()
         self._controller.reset()
 
     def step(
@@ -110,19 +114,16 @@ class Pilot:
 
         crowd = self._tracks.update(t, people, ages or {}, values)
         motion = self._drone.update(t, x, y, drone_age, values)
-        goal = self._task.goal(motion[0], motion[1], values, wish, hold)
-        plays_the_game = values["controller"] not in ("cbf", "none")
-        if plays_the_game and (
-            across := self._shortcut.next_point(elapsed, goal, motion, crowd, Room.of(values), caution)
-        ):
-            goal = self._task.towards(motion[0], motion[1], values, across, goal.speed)
+        room = self._room
+        if self._controller.avoids_people:
+            room = self._standing.among(room, crowd, caution.passing)
+        crowd = self._standing.to_be_passed(crowd, tasks.must_pass_people(room, values))
+        goal = self._task.goal(elapsed, (motion[0], motion[1]), values, room, wish, hold)
         pursuers = self._pursuit.update(elapsed, crowd, motion, values["drone.max_speed"])
         outlook = self._lookout.look(
             motion, self._plan, pursuers, self._limits, self._escape_step, caution.wanted, caution.wished
         )
         outlook = caution.raised(outlook)
-        if outlook.chased < 0.5:
-            outlook.lacking[:, 0] -= self._shortcut.conceded
         self._spare = caution.spare(self._spare, outlook)
         situation = Situation(
             elapsed, motion, self._drone.last_command, crowd, goal, outlook, *caution.afforded(self._spare)
@@ -134,8 +135,14 @@ class Pilot:
         vx, vy = verdict.commands[0].tolist()
         self._time, self._plan = t, verdict.commands
         self._drone.sent(t, vx, vy)
+        landing = self._landing
+        landing.watch(t - drone_age, drone_age + values["latency"], z, verdict.path, crowd)
+        climb = max(-MAX_CLIMB, min(CLIMB_GAIN * (values["task.height"] - z), MAX_CLIMB))
+        if values["protective_landing"]:
+            climb = landing.climb(climb, self._room, verdict.path[0], trapped=outlook.trapped)
+        status, person = self._warnings.update(t, status, landing, situation, self._task.stalled)
         return Command(
-            velocity=np.array([vx, vy, self._climb(z, vx, vy)]),
+            velocity=np.array([vx, vy, climb]),
             status=status,
             clearance=verdict.clearance(caution.stray),
             path=verdict.path,
@@ -143,6 +150,8 @@ class Pilot:
             predicted=predicted,
             worst=predicted if proposal.worst is None else proposal.worst,
             margin=crowd.stale[:, None] + caution.stray,
+            descent=landing.descent,
+            person=person,
         )
 
     def _review(
@@ -169,10 +178,6 @@ class Pilot:
 
     def _adopt(self, values: dict[str, Any]) -> None:
         self._values, self._limits, self._caution = values, Limits.of(values), Caution(values)
-        self._escape_step = Response.of(values).stepped(ESCAPE_STEP_SECONDS)
-
-    def _climb(self, z: float, vx: float, vy: float) -> float:
-        """Towards the task's height, with the speed that dodging leaves over."""
-        spare = math.sqrt(max(self._values["drone.max_speed"] ** 2 - vx * vx - vy * vy, 0.0))
-        limit = min(MAX_CLIMB, spare)
-        return float(max(-limit, min(CLIMB_GAIN * (self._values["task.height"] - z), limit)))
+        self._room, self._escape_step = Room.of(values), Response.of(values).stepped(ESCAPE_STEP_SECONDS)
+        if not values["protective_landing"]:
+            self._landing = ProtectiveLanding(_compiled_time_left)

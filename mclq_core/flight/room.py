@@ -22,6 +22,7 @@ class Room:
     high: np.ndarray  # (2,)
     obstacles: np.ndarray  # (obstacles, 5) low x, low y, high x, high y, radius
     names: tuple[str, ...]  # of the obstacles, for messages
+    people: int = 0  # how many of the last obstacles are people who stand
 
     @staticmethod
     def of(values: Values) -> Room:

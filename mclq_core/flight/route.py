@@ -10,12 +10,16 @@ import math
 
 import numpy as np
 
-from mclq_core.cache import kernel
 from mclq_core.flight.limits import entry_point, off_obstacle, row
 from mclq_core.flight.room import Room
 
 KEPT_GAP = 0.35  # m from an obstacle at which a route turns
+REACHED = 0.25  # m from a goal
+FREE_GAP = 0.3  # m from an obstacle within which a place is no goal
 LEAST_GAP = 0.22  # m that each leg keeps, so a gap under about 0.6 m is no way through
+# Between a person and the fence or furniture, each metre that a route lacks of ROOMY counts as TOLL metres
+# more to fly. So it passes on the open side, and is in no trap when they move again.
+_ROOMY, _TOLL = 0.8, 4.0
 _TESTS_A_TICK = 30_000  # of a leg against an obstacle, at most
 _ANGLES = (np.arange(8) + 0.5) * np.pi / 4
 _COMPASS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
@@ -30,13 +34,22 @@ def corners(room: Room) -> np.ndarray:
     reach = (boxes[..., 4:] + KEPT_GAP) / math.cos(math.pi / 8)
     points = (np.where(_COMPASS < 0, boxes[..., :2], boxes[..., 2:4]) + reach * _COMPASS).reshape(-1, 2)
     points = np.clip(points, room.low + LEAST_GAP, room.high - LEAST_GAP)
-    return np.asarray(points[gaps(room, points) >= LEAST_GAP])
+    return np.asarray(points[gaps(room.obstacles, points) >= LEAST_GAP])
 
 
-def gaps(room: Room, points: np.ndarray) -> np.ndarray:
-    """Metres from each of `points` to the nearest obstacle, quickly enough for a tick."""
+@functools.lru_cache(maxsize=8)
+def _tolls(room: Room) -> np.ndarray:
+    points, furniture = corners(room), len(room.obstacles) - room.people
+    space = np.minimum(points - room.low, room.high - points).min(axis=1, initial=math.inf)
+    space = np.minimum(space, gaps(room.obstacles[:furniture], points))
+    beside_someone = gaps(room.obstacles[furniture:], points) < _ROOMY
+    return np.asarray(_TOLL * beside_someone * np.maximum(_ROOMY - space, 0.0))
+
+
+def gaps(obstacles: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Metres from each of `points` to the nearest of `obstacles`, quickly enough for a tick."""
     found = np.empty(len(points))
-    _gaps(np.ascontiguousarray(points), room.obstacles, found)
+    _gaps(np.ascontiguousarray(points), obstacles, found)
     return found
 
 
@@ -47,7 +60,7 @@ class Route:
         self.room, self.goal = room, goal
         self._nodes = np.vstack([goal, corners(room)])
         self._to_go, self._settled = np.full(len(self._nodes), math.inf), np.zeros(len(self._nodes), bool)
-        self._to_go[0] = 0.0
+        self._to_go[0], self._tolls = 0.0, np.r_[0.0, _tolls(room)]
         self._budget = max(2, _TESTS_A_TICK // (len(self._nodes) * max(len(room.obstacles), 1)))
 
     def aim(self, x: float, y: float) -> Point | None:
@@ -56,18 +69,13 @@ class Route:
         Until the search has found one, this is the goal itself.
         """
         node, length = _search(
-            x, y, self._nodes, self._to_go, self._settled, self.room.obstacles, self._budget
+            x, y, self._nodes, self._to_go, self._settled, self._tolls, self.room.obstacles, self._budget
         )
         if node <= 0:
             return self.goal if node == 0 or np.isfinite(self._to_go[~self._settled]).any() else None
         east, north = (self._nodes[node] - (x, y)).tolist()
         scale = length / max(math.hypot(east, north), 1e-9)
         return x + scale * east, y + scale * north
-
-
-def load() -> None:
-    """Loads the compiled code, so that obstacles which come in flight make no tick late."""
-    Route(Room(np.zeros(2), np.ones(2), np.zeros((1, 5)), ("",)), (0.5, 0.5)).aim(0.6, 0.6)
 
 
 @entry_point
@@ -78,8 +86,8 @@ def _gaps(points: np.ndarray, obstacles: np.ndarray, found: np.ndarray) -> None:
             found[i] = min(found[i], off_obstacle(points[i, 0], points[i, 1], row(obstacles, number))[2])
 
 
-@kernel
-def _in_sight(ax: float, ay: float, bx: float, by: float, obstacles: np.ndarray) -> bool:
+@entry_point
+def in_sight(ax: float, ay: float, bx: float, by: float, obstacles: np.ndarray) -> bool:
     """Whether the leg keeps LEAST_GAP from every obstacle, or else as much as its ends do."""
     dx, dy = bx - ax, by - ay
     square = max(dx * dx + dy * dy, 1e-12)
@@ -108,8 +116,8 @@ def _in_sight(ax: float, ay: float, bx: float, by: float, obstacles: np.ndarray)
 
 @entry_point
 def _search(
-    x: float, y: float, nodes: np.ndarray, to_go: np.ndarray, settled: np.ndarray, obstacles: np.ndarray,
-    budget: int,
+    x: float, y: float, nodes: np.ndarray, to_go: np.ndarray, settled: np.ndarray, tolls: np.ndarray,
+    obstacles: np.ndarray, budget: int,
 ) -> tuple[int, float]:  # fmt: skip
     """Settle up to `budget` more nodes. Returns the best node in sight, or -1, and the length by it."""
     away, best, shortest = np.empty(len(nodes)), -1, math.inf
@@ -118,7 +126,7 @@ def _search(
         if (
             settled[i]
             and away[i] + to_go[i] < shortest
-            and _in_sight(x, y, nodes[i, 0], nodes[i, 1], obstacles)
+            and in_sight(x, y, nodes[i, 0], nodes[i, 1], obstacles)
         ):
             best, shortest = i, away[i] + to_go[i]
     for _ in range(budget):
@@ -129,10 +137,10 @@ def _search(
         if node < 0:
             break
         settled[node], nx, ny = True, nodes[node, 0], nodes[node, 1]
-        if _in_sight(x, y, nx, ny, obstacles):
+        if in_sight(x, y, nx, ny, obstacles):
             best, shortest = node, least
         for i in range(len(nodes)):
-            length = to_go[node] + math.sqrt((nodes[i, 0] - nx) ** 2 + (nodes[i, 1] - ny) ** 2)
-            if length < to_go[i] and _in_sight(nx, ny, nodes[i, 0], nodes[i, 1], obstacles):
+            length = to_go[node] + tolls[i] + math.sqrt((nodes[i, 0] - nx) ** 2 + (nodes[i, 1] - ny) ** 2)
+            if length < to_go[i] and in_sight(nx, ny, nodes[i, 0], nodes[i, 1], obstacles):
                 to_go[i] = length
     return best, shortest

@@ -58,7 +58,8 @@ PILOT = Schema(
     Parameter("lambda", 2.0, "Safety margin λ: bound on each person's squared deviation from the "
               "predicted velocity, summed over the plan", "m²/s²", 0.0, math.inf),
     Parameter("beta", 10.0, "Inverse temperature β of the search", "", 0.01, math.inf),
-    Parameter("M", 8, "Outer iterations: robot proposals a tick", "", 1, 1000),
+    Parameter("M", 8, "Outer iterations: robot proposals a tick; under 3 counts as 3, since the first "
+              "only chooses where to start", "", 1, 1000),
     Parameter("N", 1, "Inner iterations: human proposals for each robot proposal", "", 1, 100),
     Parameter("seed", 0, "Seed of the search", "", 0, 2**31 - 1),
     Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison",
@@ -67,6 +68,8 @@ PILOT = Schema(
               "m", 0.1, 3.0),
     Parameter("min_clearance", 0.5, "Worst-case distance below which a plan fails the check and the "
               "drone escapes", "m", 0.0, 3.0),
+    Parameter("protective_landing", True, "Sink, and if need be set down, before anyone comes within 0.5 m; "
+              "with false the drone keeps its height whatever happens"),
     Parameter("task.kind", "orbit", "What the drone does when nobody is in its way",
               choices=("orbit", "waypoints", "hover", "follow")),
     Parameter("task.center", (0.0, 0.0), "Centre of the orbit, and the place to hover", "m", -100.0, 100.0,

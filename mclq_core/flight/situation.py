@@ -35,6 +35,8 @@ class Proposal:
 
 
 class Controller(Protocol):
+    avoids_people: bool  # if not, its task is not routed round them either
+
     def reset(self) -> None: ...
 
     def propose(self, situation: Situation, values: Values) -> Proposal: ...

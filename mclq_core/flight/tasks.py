@@ -5,19 +5,29 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from mclq_core.flight.orbit import Detour
+from mclq_core.flight.progress import Progress
 from mclq_core.flight.room import Room
-from mclq_core.flight.route import KEPT_GAP, LEAST_GAP, Point, Route, corners, gaps
+from mclq_core.flight.route import (
+    FREE_GAP,
+    KEPT_GAP,
+    LEAST_GAP,
+    REACHED,
+    Point,
+    Route,
+    corners,
+    gaps,
+    in_sight,
+)
 from mclq_core.parameters import Values
 
 APPROACH = 1.5  # 1/s: speed asked for each metre from the place to be
-REACHED = 0.25  # m from a waypoint
 FENCE_INSET = 0.35  # m inside the fence that a task keeps
-_RING_SPACING = 0.1  # m between the points at which an orbit is tested against the obstacles
-_AHEAD = 1.0  # m along the orbit at which an obstacle on it is first gone round
+
+Rooms = tuple[Room, ...]  # the room with the people who stand, if any do, and then without them
 
 
 @dataclass(frozen=True)
@@ -46,103 +56,129 @@ class Task:
     """The task's own memory: the next waypoint, the route in use, and the place at which a hold began."""
 
     def __init__(self) -> None:
+        self.stalled = False  # it has come no further for a while
         self._waypoint = 0
         self._anchor: Point | None = None
         self._routes: dict[tuple[Room, Point], Route] = {}
-        self._detour: tuple[Any, int] | None = None  # an orbit, and the point at which to rejoin it
+        self._detour = Detour()
+        self._progress = Progress()
 
-    def goal(self, x: float, y: float, values: Values, desired: Point, hold: bool) -> Goal:
-        top_speed = values["drone.max_speed"]
-        if hold:
-            # Dragged along by a dodge, so that a landing drone does not head back to the person.
-            anchor = self._anchor or (x, y)
-            slack = REACHED / max(math.hypot(anchor[0] - x, anchor[1] - y), REACHED)
-            self._anchor = x + slack * (anchor[0] - x), y + slack * (anchor[1] - y)
+    def goal(
+        self, elapsed: float, drone: Point, values: Values, room: Room, desired: Point, hold: bool
+    ) -> Goal:
+        """What to fly now. `room` has the people who stand among its obstacles."""
+        kind, top_speed = values["task.kind"], values["drone.max_speed"]
+        speed, centre = min(values["task.speed"], top_speed), values["task.center"]
+        self._anchor = _dragged(self._anchor or drone, drone) if hold else None
+        if self._anchor or kind == "follow" or not speed:
+            self._progress.restart()
+        elif kind == "orbit":
+            self._progress.on_orbit(elapsed * speed, centre, values["task.radius"], drone)
+        self.stalled = self._progress.stalled
+        if self._anchor:
             return Goal(self._anchor, min(0.5, top_speed))
-        self._anchor = None
-        kind, speed = values["task.kind"], min(values["task.speed"], top_speed)
         if kind == "follow":
             scale = top_speed / max(math.hypot(*desired), top_speed)
-            return Goal((x, y), 0.0, desired=(desired[0] * scale, desired[1] * scale))
-        room = Room.of(values)
+            return Goal(drone, 0.0, desired=(desired[0] * scale, desired[1] * scale))
+        # Where people leave no route, the one without them is taken, and the game waits or squeezes by.
+        rooms = (room, Room.of(values)) if room.people else (room,)
         if kind == "orbit":
-            return self._orbit(x, y, room, Goal(values["task.center"], speed, values["task.radius"]))
+            return self._orbit(drone, rooms, Goal(centre, speed, values["task.radius"]))
         if kind == "hover":
-            return self.towards(x, y, values, values["task.center"], speed)
-        if math.dist((x, y), self._next_waypoint(room, values)) < REACHED:
-            self._waypoint += 1
-        aim = self._aim(x, y, room, self._next_waypoint(room, values))
-        if aim is None:  # one that cannot be reached would end the round
-            self._waypoint += 1
-        return Goal(aim or (x, y), speed)
+            # Once it is as near as it may come, it does not circle whoever stands there to gain a little.
+            rooms = rooms[-1:] if _is_beside(drone, rooms, centre, LEAST_GAP) else rooms
+            aim = self._aim(drone, rooms, centre, LEAST_GAP) or drone
+            self._progress.hovering(elapsed * speed, free_place(rooms[-1], centre, LEAST_GAP), drone, aim)
+            return Goal(aim, speed)
+        return Goal(self._next_waypoint(elapsed * speed, drone, rooms, values["task.waypoints"]), speed)
 
-    def towards(self, x: float, y: float, values: Values, place: Point, speed: float) -> Goal:
-        """The way to `place`, or to the free place nearest to it, round the obstacles."""
-        room = Room.of(values)
-        return Goal(self._aim(x, y, room, free_place(room, place, LEAST_GAP)) or (x, y), speed)
-
-    def _next_waypoint(self, room: Room, values: Values) -> Point:
-        points = values["task.waypoints"]
+    def _next_waypoint(self, cruised: float, drone: Point, rooms: Rooms, points: tuple[float, ...]) -> Point:
+        """The aim for the next waypoint. One that cannot be reached is left out, or the round would end."""
         first = 2 * self._waypoint % len(points)
-        return free_place(room, points[first : first + 2], FENCE_INSET)
+        waypoint = points[first], points[first + 1]
+        aim = self._aim(drone, rooms, waypoint, FENCE_INSET)
+        given_up = self._progress.towards(cruised, waypoint, drone, aim or drone)
+        if given_up or aim is None or _is_beside(drone, rooms, waypoint, FENCE_INSET):
+            self._waypoint += 1
+        return aim or drone
 
-    def _aim(self, x: float, y: float, room: Room, place: Point) -> Point | None:
-        if not len(room.obstacles):
+    def _aim(self, drone: Point, rooms: Rooms, place: Point, inset: float) -> Point | None:
+        """The way to `place`, or to the free place nearest to it, in the first of `rooms` that has one."""
+        for room in rooms:
+            if aim := self._route(drone, room, free_place(room, place, inset)):
+                return aim
+        return None
+
+    def _route(self, drone: Point, room: Room, place: Point) -> Point | None:
+        if in_sight(*drone, *place, room.obstacles):
             return place
         route = self._routes.pop((room, place), None) or Route(room, place)
-        # The last two are kept, since a shortcut asks beside the orbit.
-        self._routes = dict(list(self._routes.items())[-1:]) | {(room, place): route}
-        return route.aim(x, y)
+        self._routes = dict(list(self._routes.items())[-1:]) | {(room, place): route}  # one for each room
+        return route.aim(*drone)
 
-    def _orbit(self, x: float, y: float, room: Room, orbit: Goal) -> Goal:
+    def _orbit(self, drone: Point, rooms: Rooms, orbit: Goal) -> Goal:
         """The orbit itself where it is free ahead, else the way to where it next is."""
-        if not len(room.obstacles) or not orbit.speed:
+        if not len(rooms[0].obstacles) or not orbit.speed:
             return orbit
-        ring, rejoin, ahead = _ring(room, orbit.point, orbit.radius)
-        if rejoin is None:
-            return Goal(self._aim(x, y, room, free_place(room, ring[0], FENCE_INSET)) or (x, y), orbit.speed)
-        here = round(math.atan2(y - orbit.point[1], x - orbit.point[0]) / math.tau * len(ring)) % len(ring)
-        target = rejoin[here]
-        if self._detour and self._detour[0] is ring and math.dist((x, y), ring[self._detour[1]]) > 0.5:
-            left = (self._detour[1] - here) % len(ring)
-            if left < 0.5 * len(ring) or left <= (target - here) % len(ring):  # else it has been passed
-                target = self._detour[1]
-        aim, self._detour = self._aim(x, y, room, ring[target]), None
-        if aim is None or (aim == ring[target] and rejoin[here] == (here + ahead) % len(ring)):
+        for room in rooms:
+            target = self._detour.target(room, orbit.point, orbit.radius, drone)
+            aim = target and self._route(drone, room, target.place)
+            if target and aim:
+                if aim == target.place and target.is_open:
+                    self._detour.end()
+                    return orbit
+                return Goal(_beyond(drone, aim, orbit.speed / APPROACH), orbit.speed)
+        if target:
             return orbit
-        self._detour = ring, target
-        return Goal(aim, orbit.speed)
+        start = orbit.point[0] + orbit.radius, orbit.point[1]  # all of it is blocked, so wait beside it
+        return Goal(self._aim(drone, rooms, start, FENCE_INSET) or drone, orbit.speed)
+
+
+def must_pass_people(room: Room, values: Values) -> bool:
+    """Whether the task has to come near those who stand in `room`. An orbit can bulge from bystanders."""
+    if not room.people or values["task.kind"] != "orbit":
+        return bool(room.people)
+    centre, radius = values["task.center"], values["task.radius"]
+    return any(
+        abs(math.dist(centre, (x, y)) - radius) < width + FREE_GAP
+        for x, y, _, _, width in room.obstacles[-room.people :].tolist()
+    )
+
+
+def _is_beside(drone: Point, rooms: Rooms, place: Point, inset: float) -> bool:
+    """Whether the drone has reached `place`, or is about as near to it as the people who stand allow."""
+    wanted, allowed = free_place(rooms[-1], place, inset), free_place(rooms[0], place, inset)
+    return math.dist(drone, wanted) < math.dist(allowed, wanted) + REACHED
+
+
+def _beyond(drone: Point, aim: Point, metres: float) -> Point:
+    """`aim`, or a point in its direction at least `metres` off, so that the drone does not slow for it."""
+    scale = max(metres / max(math.dist(drone, aim), 1e-9), 1.0)
+    return drone[0] + scale * (aim[0] - drone[0]), drone[1] + scale * (aim[1] - drone[1])
+
+
+def _dragged(anchor: Point, drone: Point) -> Point:
+    """A dodge drags a hold's place along, so that a landing drone does not head back to the person."""
+    slack = REACHED / max(math.dist(anchor, drone), REACHED)
+    return drone[0] + slack * (anchor[0] - drone[0]), drone[1] + slack * (anchor[1] - drone[1])
 
 
 @functools.lru_cache(maxsize=256)
 def free_place(room: Room, place: Point, inset: float) -> Point:
     """`place`, brought `inset` inside the fence and out of the obstacles."""
     point = np.minimum(np.maximum(place, room.low + inset), room.high - inset)
-    if len(room.obstacles) and gaps(room, point[None])[0] < KEPT_GAP - 0.05:
+    if len(room.obstacles) and gaps(room.obstacles, point[None])[0] < FREE_GAP:
         beside = point + (KEPT_GAP - room.obstacle_gaps(point))[:, None] * room.ways_out(point)
         others = np.vstack([np.clip(beside, room.low + inset, room.high - inset), corners(room)])
-        others = others[gaps(room, others) >= LEAST_GAP]
+        others = others[gaps(room.obstacles, others) >= LEAST_GAP]
         point = others[np.hypot(*(others - point).T).argmin()] if len(others) else point
     x, y = point.tolist()
     return x, y
 
 
-@functools.lru_cache(maxsize=8)
-def _ring(room: Room, centre: Point, radius: float) -> tuple[list[Point], list[int] | None, int]:
-    """Points round the orbit; for each, the one to make for; and how many ahead that is where all is free.
-
-    The second is None where the whole orbit is blocked.
-    """
-    count = max(32, round(math.tau * radius / _RING_SPACING))
-    angles, ahead = np.arange(count) * math.tau / count, min(round(_AHEAD / _RING_SPACING), count // 8)
-    points = centre + radius * np.c_[np.cos(angles), np.sin(angles)]
-    points = np.minimum(np.maximum(points, room.low + LEAST_GAP), room.high - LEAST_GAP)
-    free = np.tile(gaps(room, points) >= KEPT_GAP - 0.05, 4)
-    ring, starts = [(x, y) for x, y in points.tolist()], np.arange(count)
-    if not free.any():
-        return ring, None, ahead
-    blocked_before = np.r_[0, np.cumsum(~free)]
-    open_way = blocked_before[starts + ahead + 1] == blocked_before[starts]
-    later = np.flatnonzero(free)
-    rejoin = np.where(open_way, starts + ahead, later[np.searchsorted(later, starts + ahead + 1)]) % count
-    return ring, rejoin.tolist(), ahead
+def load() -> None:
+    """Loads the compiled code, so that obstacles which come in flight make no tick late."""
+    room = Room(np.zeros(2), np.ones(2), np.zeros((1, 5)), ("",))
+    Route(room, (0.5, 0.5)).aim(0.6, 0.6)
+    in_sight(0.5, 0.5, 0.6, 0.6, room.obstacles)
+    Detour().target(room, (0.5, 0.5), 0.2, (0.6, 0.6))

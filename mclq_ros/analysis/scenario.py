@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mclq_core.evaluation import Flight, Score, fly, on_ticks
+from mclq_core.evaluation import Flight, Score, fly, on_ticks, resample
 from mclq_core.evaluation.resample import seconds_seen
 from mclq_core.flight.command import TICK_SECONDS, Command
 from mclq_core.flight.concerns import concerns
@@ -36,6 +36,7 @@ class Outcome:
     path: np.ndarray  # (ticks, 2), NaN where the drone was not in the air or not seen
     summary: dict[str, Any]
     plans: PlanLog
+    heights: np.ndarray  # (ticks,) m, NaN where not known
 
 
 class Scenario:
@@ -77,19 +78,35 @@ class Scenario:
         if self._drone is None or np.isnan(self._drone).all():
             return None
         summary = self._score(self._as_recorded, self._drone, self.log.plans)
-        return Outcome("recorded", self._as_recorded(0), self._drone, summary, self.log.plans)
+        summary["landings"] = len(self.log.landings) if self.log.states else None
+        return Outcome(
+            "recorded", self._as_recorded(0), self._drone, summary, self.log.plans, self._heights()
+        )
 
     def replayed(self, overrides: Values | None = None, progress: Callable[[int], object] = id) -> Outcome:
         """Fly the simulated drone against the recorded people. `progress` is given counts of ticks."""
-        path, plans = np.full((len(self.people), 2), np.nan), PlanLog()
+        path, heights = np.full((len(self.people), 2), np.nan), np.full(len(self.people), np.nan)
+        plans, landings = PlanLog(), 0
         for leg in self._legs:
             flight = self._fly(leg, overrides, plans, progress)
-            path[leg.start : leg.stop] = flight.path
+            aloft, landings = ~flight.landed, landings + flight.landings
+            ticks = np.array(leg)[aloft]
+            path[ticks], heights[leg.start : leg.stop] = flight.path[aloft], flight.heights
             plans.extend(
-                self.origin + np.array(leg) * TICK_SECONDS, flight.step_seconds, flight.escapes.tolist()
+                self.origin + ticks * TICK_SECONDS, flight.step_seconds[aloft], flight.escapes[aloft].tolist()
             )
         summary = self._score(lambda tick: self.parameters(tick, overrides), path, plans)
-        return Outcome("replayed", self.parameters(0, overrides), path, summary, plans)
+        return Outcome(
+            "replayed", self.parameters(0, overrides), path, summary | {"landings": landings}, plans, heights
+        )
+
+    def _heights(self) -> np.ndarray:
+        """The recorded drone's, at each tick."""
+        times = self.origin + np.arange(len(self.people)) * TICK_SECONDS
+        for body in self.recording.bodies:
+            if body.name == self.drone_name and body.rows.shape[1] > 3:
+                return resample(body.rows[:, [0, 3, 3]], times)[:, 0]
+        return np.full(len(times), np.nan)
 
     def _logged(self, tick: int) -> dict[str, Any]:
         t = self.origin + max(tick, self._legs[0].start) * TICK_SECONDS
@@ -104,18 +121,21 @@ class Scenario:
         from mclq_core import Pilot  # loads the compiler, which scoring and reporting do without
 
         pilot = Pilot.from_parameters(self.parameters(leg.start, overrides))
-        change_ticks = {self._tick(t) for t, _ in self.log.changes}
+        changes = sorted((self._tick(t) for t, _ in self.log.changes), reverse=True)
+        reported = 0
 
-        def watch(count: int, command: Command) -> None:
+        def watch(count: int, command: Command) -> None:  # it is not called on the floor, so it catches up
+            nonlocal reported
             tick = leg.start + count
             plans.sketch(self.origin + tick * TICK_SECONDS, command)
-            if tick + 1 in change_ticks:
+            while changes and changes[-1] <= tick + 1:
+                changes.pop()
                 wanted = self.parameters(tick + 1, overrides)
-                pilot.update(
-                    {name: value for name, value in wanted.items() if value != pilot.parameters[name]}
-                )
-            if count % _PROGRESS_TICKS == 0:
-                progress(min(_PROGRESS_TICKS, len(leg) - count))
+                if new := {name: value for name, value in wanted.items() if value != pilot.parameters[name]}:
+                    pilot.update(new)
+            if count >= reported:
+                before, reported = reported, min(count + _PROGRESS_TICKS, len(leg))
+                progress(reported - before)
 
         start = self._drone[leg.start] if self._drone is not None and self.log.states else None
         return fly(
@@ -150,6 +170,7 @@ class Scenario:
             "seen_s": {name: round(float(seen[flown].sum()), 2) for name, seen in self._seen_seconds.items()},
             "escape_share": float(np.mean(plans.escapes)) if planned else None,
             "cornered_s": round(len(plans.cornered) * TICK_SECONDS, 2) if planned else None,
+            "blocked_s": round(plans.ticks_in("blocked") * TICK_SECONDS, 2) if planned else None,
             "step_p99_ms": float(np.percentile(plans.solve_seconds, 99)) * 1e3 if planned else None,
         }
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+from mclq_core.flight.protective_landing import DESCENT_SPEED, FLOOR, over_furniture
 from mclq_core.flight.room import Room
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
 
-TOUCHDOWN_HEIGHT = 0.04  # m
 TOUCHDOWN_SPEED = 0.15  # m/s sideways, above which the last of the descent waits
-OBSTACLE_GAP = 0.05  # m that it needs from an obstacle
 WAIT_BAND = 0.25  # m above the last of the descent, in which the drone may wait and still dodge freely
 # Seconds that a landing waits, in all: for people to move away, to leave an obstacle, and to come to rest.
 PATIENCE = {"people": 5.0, "obstacle": 5.0, "speed": 2.0}
@@ -27,18 +26,10 @@ class Descent:
         `sideways` is the drone's speed in the plane. Only with `may_wait` does it wait for people.
         """
         inputs = self._inputs
-        speed = float(inputs.settings["vertical_speed"])
-        elapsed, self._time = min(now - self._time, 0.1), now
-        height = inputs.pose.position[2] - self._floor
-        radio = inputs.fresh(now, RADIO)
-        if radio and self._radio_was_lost:  # what was sent meanwhile may not have arrived
-            self._measure()
-        self._radio_was_lost = not radio
+        speed, elapsed, height = float(inputs.settings["vertical_speed"]), *self._advance(now)
         if inputs.fresh(now, POSE):
-            if height <= TOUCHDOWN_HEIGHT:
+            if height <= FLOOR:
                 return None
-            if abs(height - self._measured) > 0.05:
-                self._measure()
             final_height = 0.12 + 0.3 * speed  # from here it can still stop sinking, clear of the floor
             self.final |= height < final_height
             for cause, waits in (
@@ -53,6 +44,32 @@ class Descent:
                     self._patience[cause] -= elapsed
                     # Braking costs height, which must not end in a touchdown.
                     return min(max(2.0 * (final_height - 0.1 - height), 0.0), speed)
+        return self._sink(speed, elapsed)
+
+    def hurry(self, now: float, rate: float) -> float | None:
+        """The same for a protective landing at a vertical `rate`. It waits only to leave an obstacle."""
+        inputs, (elapsed, height) = self._inputs, self._advance(now)
+        if inputs.fresh(now, POSE):
+            if self._over_obstacle() and self._patience["obstacle"] > 0.0:
+                self._patience["obstacle"] -= elapsed
+                return 0.0
+            # At this speed the drone is well below its last pose by the time that the stop arrives.
+            if height + min(rate, 0.0) * (inputs.age(now, POSE) + inputs.settings["latency"]) <= FLOOR:
+                return None
+        return self._sink(DESCENT_SPEED, elapsed)
+
+    def _advance(self, now: float) -> tuple[float, float]:
+        """The seconds since the last step, and the last known height."""
+        inputs = self._inputs
+        elapsed, self._time = min(now - self._time, 0.1), now
+        height, radio = inputs.pose.position[2] - self._floor, inputs.fresh(now, RADIO)
+        radio_is_back, self._radio_was_lost = radio and self._radio_was_lost, not radio
+        # What was sent without a radio may not have arrived.
+        if radio_is_back or (inputs.fresh(now, POSE) and abs(height - self._measured) > 0.05):
+            self._measure()
+        return elapsed, height
+
+    def _sink(self, speed: float, elapsed: float) -> float | None:
         self._remaining -= speed * elapsed
         return -speed if self._remaining > 0.0 else None
 
@@ -60,8 +77,7 @@ class Descent:
         return bool(self._inputs.nearest(now)[0] < self._inputs.settings["takeoff.clearance"])
 
     def _over_obstacle(self) -> bool:
-        gaps = Room.of(self._inputs.settings).obstacle_gaps(self._inputs.pose.position)
-        return bool((gaps < OBSTACLE_GAP).any())
+        return over_furniture(Room.of(self._inputs.settings), self._inputs.pose.position)
 
     def _measure(self) -> None:
         # Where the height is unknown or stops changing (a table, a frozen tracker), the motors stop only

@@ -10,6 +10,7 @@ from mclq_ros.bridge.descent import Descent
 from mclq_ros.bridge.faults import Faults, Response
 from mclq_ros.bridge.inputs import RADIO, Inputs
 from mclq_ros.bridge.preflight import Preflight
+from mclq_ros.bridge.protection import Protection
 from mclq_ros.bridge.signals import Firmware, Order
 from mclq_ros.bridge.steering import Steering
 
@@ -37,17 +38,23 @@ class FlightMachine:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self.state, self.reason = State.DISCONNECTED, ""
+        self.state, self._reason = State.DISCONNECTED, ""
         self._preflight, self._faults = Preflight(inputs), Faults(inputs)
         self._entered = self._troubled = self._stop_until = -math.inf
         self._floor = 0.0
         self._descent = Descent(0.0, inputs, self._floor)
         self._steering = Steering(0.0, inputs, self._floor)
+        self._protection = Protection(inputs, self._floor)
         self._has_flown = self._motors_started = self._stop_confirmed = self._disarming = False
 
     @property
     def airborne(self) -> bool:
         return self.state in AIRBORNE
+
+    @property
+    def reason(self) -> str:
+        """Why it is in this state, and then why it is bringing the drone down, if it is."""
+        return "; ".join(filter(None, [self._reason, self._protection.reason if self.airborne else ""]))
 
     def busy(self, now: float) -> bool:
         """Whether it would be unsafe for the bridge to exit now."""
@@ -66,6 +73,7 @@ class FlightMachine:
         height = self.inputs.pose.position[2]
         self._floor = height if height < 0.15 else 0.0  # from a table, it may well land on the floor
         self._has_flown, self._motors_started = True, False
+        self._protection = Protection(self.inputs, self._floor)
         self._enter(now, State.TAKING_OFF, "")
         return ""
 
@@ -104,7 +112,7 @@ class FlightMachine:
         return replace(order, disarm=self._disarming, keepalive=keepalive)
 
     def _enter(self, now: float, state: State, reason: str) -> None:
-        self.state, self.reason, self._entered = state, reason, now
+        self.state, self._reason, self._entered = state, reason, now
 
     def _stop(self, now: float, state: State, reason: str) -> None:
         # A drone that has to be armed idles its propellers until it is disarmed, and just after a landing it
@@ -140,7 +148,7 @@ class FlightMachine:
             if self.state is State.FLYING:
                 self._enter(now, State.HOLDING, reason)
             elif self.state is State.TAKING_OFF:
-                self.reason = reason
+                self._reason = reason
             elif now - self._entered > LONGEST_HOLD:
                 self.land(now, reason)
         elif self.state is State.HOLDING and now - self._troubled > RESUME_AFTER:
@@ -155,21 +163,34 @@ class FlightMachine:
                 return Order("arm")
             self._motors_started, self._entered = True, now
             self._steering = Steering(now, self.inputs, self._floor)
+        protection, motion = self._protection, self._steering.motion
         settle = self.state is State.LANDING and self._descent.final
-        (x, y, z), yaw_rate = self._steering.step(now, settle)
+        (x, y, climb), yaw_rate = self._steering.step(now, settle)
         if self.state is State.TAKING_OFF:
-            z = self._climb(now)
-        if self.state is State.LANDING:
-            sink = self._descent.step(now, abs(self._steering.motion.velocity), may_wait=faultless)
+            climb = self._climb(now)
+        if self.state is State.LANDING and not protection.setting_down:
+            sink = self._descent.step(now, abs(motion.velocity), may_wait=faultless)
             if sink is None:
-                self._stop(now, State.GROUNDED, self.reason)
-                return Order("stop")
-            z = sink
-        return Order("fly", (x, y, z), yaw_rate)
+                return self._touch_down(now)
+            climb = sink
+        climb = protection.climb(now, climb, motion, faultless)
+        if protection.setting_down:
+            self.land(now, self._reason)
+            sink = self._descent.hurry(now, protection.rate)
+            if sink is None:
+                return self._touch_down(now)
+            climb = sink
+        return Order("fly", (x, y, climb), yaw_rate)
+
+    def _touch_down(self, now: float) -> Order:
+        self._stop(now, State.GROUNDED, self.reason if self._protection.setting_down else self._reason)
+        return Order("stop")
 
     def _climb(self, now: float) -> float:
         settings = self.inputs.settings
         target, speed = settings["task.height"], settings["vertical_speed"]
+        if self._protection.reason:  # it has a reason of its own not to climb
+            self._entered = now
         if self.inputs.pose.position[2] >= target - 0.1:
             self._enter(now, State.FLYING, "")
         elif now - self._entered > (target - self._floor) / speed + 2.0:

@@ -1,4 +1,4 @@
-"""`mclq check-room`: up to what walking speed the drone keeps clear of someone who tries to reach it."""
+"""`mclq check-room`: up to what walking speed the drone keeps flying, and up to what it is down in time."""
 
 from __future__ import annotations
 
@@ -55,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         result = {
             "safe_speed_m_s": check.safe_speed,
+            "down_in_time_speed_m_s": check.down_in_time_speed,
             "best_drone_speed_m_s": round(check.best_speed, 2),
             "holds": _CAVEAT,
             "judged": {"min": check.part.low.tolist(), "max": check.part.high.tolist()},
@@ -65,10 +66,14 @@ def run(args: argparse.Namespace) -> int:
         }
         print(json.dumps(result))
         return 0
-    print(f"safe_speed_m_s: {check.safe_speed:.2f}\n")
-    claim = "Up to that speed, someone who tries to reach the drone stays 0.5 m from it."
+    print(f"safe_speed_m_s: {check.safe_speed:.2f}\ndown_in_time_speed_m_s: {check.down_in_time_speed:.2f}\n")
+    claim = "Up to the first speed, the drone keeps flying 0.5 m from someone who tries to reach it."
     if not check.safe_speed:
-        claim = "Even a very slow person can reach the drone."
+        claim = "The drone cannot keep flying clear of even a very slow person."
+    if values["protective_landing"]:
+        claim += " Up to the second, it is on the floor before they come that close."
+    else:
+        claim += " It does not set down for anyone faster, because 'protective_landing' is false."
     print(textwrap.fill(f"{claim} {_CAVEAT}", 100), room_map.as_text(check), sep="\n\n")
     print(f"A drone that hovers in a trap can be caught from 1 m away, at {check.trap_speed:.2f} m/s.\n")
     print("\n".join([*_advice(check), *(f"Warning: {warning}" for warning in warnings)]))

@@ -21,6 +21,7 @@ from mclq_ros.recordings.bags.files import is_bag
 
 _COLUMNS = {  # heading, decimals
     "intrusions": ("intrusions", 0),
+    "landings": ("landings", 0),
     "closest_m": ("closest (m)", 3),
     "laps": ("   laps", 2),
     "outside_fence_m": ("outside fence (m)", 2),

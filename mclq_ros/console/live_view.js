@@ -62,6 +62,7 @@ class LiveView {
       people: frame.people.map((person) => ({ ...person, trail: trail(person.name) })),
       plan: frame.plan,
       cornered: frame.plan?.status === "cornered",
+      state: frame.plan?.descent || (frame.plan?.status === "blocked" ? "blocked" : ""),
     };
     this.pen = drawTopView(this.canvas, Number.isFinite(this.bounds.low[0]) ? this.bounds : { low: [-3, -3], high: [3, 3] }, scene);
     for (const { name, place } of frame.people.filter(({ name }) => this.targets.has(name))) {

@@ -3,6 +3,7 @@
 const about = JSON.parse(byId("data").textContent);
 const AIRBORNE = ["taking_off", "flying", "holding", "landing"];
 const MOODS = { taking_off: "good", flying: "good", holding: "caution", landing: "caution", stopped: "bad", disconnected: "bad" };
+const ADVICE = { cornered: ". Step back", blocked: ". The task cannot go on until they move" };
 const SLIDERS = { lambda: ["Margin λ", 0.1, 1], clearance: ["Clearance", 0.05, 2], "task.speed": ["Speed", 0.05, 2] }; // label, step, decimals
 const OPEN_END = 10; // of a slider whose parameter has no upper limit
 const LOG_LINES = 200;
@@ -33,9 +34,10 @@ function showStatus(title, mood, reasons) {
 
 function showBridge({ bridge, plan }) {
   const airborne = AIRBORNE.includes(bridge.state), ready = !airborne && !bridge.blockers.length;
-  const trouble = airborne && { cornered: "Cornered: no way out is left. Step back", escape: "Escaping: no plan passes the check" }[plan?.status];
+  const told = plan?.notice && plan.notice[0].toUpperCase() + plan.notice.slice(1) + (ADVICE[plan.status] ?? "");
+  const trouble = airborne && (told || (plan?.status === "escape" && "Escaping: no plan passes the check"));
   const blockers = airborne ? [] : bridge.blockers.map((blocker) => `No take-off: ${blocker}`);
-  const mood = trouble ? (plan.status === "cornered" ? "bad" : "caution") : MOODS[bridge.state] ?? (ready ? "good" : "caution");
+  const mood = trouble ? (plan.status === "cornered" ? "bad" : "caution") : airborne && bridge.reason ? "caution" : MOODS[bridge.state] ?? (ready ? "good" : "caution");
   const task = bridge.state === "flying" && state.settings.planner && `Task: ${view.settings["task.kind"]}`;
   showStatus(capital(bridge.state), mood, [trouble || task, bridge.reason, ...blockers, ready && "Ready to take off"].filter(Boolean));
   const entry = capital(bridge.state) + (bridge.reason ? `: ${bridge.reason}` : "");

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from mclq_core.flight.command import notice
+
 STALE_AFTER = 0.3  # s, for a person's fix, a plan and the drone's position
 SILENT_AFTER = 1.0  # s, for the bridge
 
@@ -66,6 +68,8 @@ def _plan(plan: Any) -> dict[str, Any] | None:
     )
     return {
         "status": plan.status,
+        "descent": plan.descent,
+        "notice": notice(plan),
         "path": path,
         "people": [{"predicted": p, "worst": w, "margin": m} for p, w, m in zip(*people, strict=True)],
     }

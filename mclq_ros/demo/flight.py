@@ -15,6 +15,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.protective_landing import SETTING_DOWN, SINKING
 from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
 from mclq_ros.console.node import ConsoleNode
 from mclq_ros.console.server import serving
@@ -140,8 +141,8 @@ class Flight:
                 return "ready: take off from the console"
             return f"starting: {'; '.join(flight.blockers) or 'waiting for the nodes'}"
         state = flight.state.replace("_", " ") + (f" ({flight.reason})" if flight.reason else "")
-        if flight.state in AIRBORNE and monitor.plan and monitor.plan.status == "cornered":
-            state += ", CORNERED"
+        if flight.state in AIRBORNE and monitor.plan and monitor.plan.status in ("cornered", "blocked"):
+            state += f", {monitor.plan.status.upper()} by {monitor.plan.person}"
         if math.isinf(monitor.began) or not score:
             return state
         closest = "-" if score["closest_m"] is None else f"{score['closest_m']:.2f} m"
@@ -154,10 +155,11 @@ class Flight:
         monitor = self._monitor
         events = monitor.events[next(i for i, event in enumerate(monitor.events) if event[1] in AIRBORNE) :]
         origin = monitor.began if math.isfinite(monitor.began) else events[0][0]
-        protective = [(when, reason) for when, _, reason in events if reason not in ("", REQUESTED)]
+        protective = [(when, reason) for when, _, reason in events if _ends_the_task(reason)]
         reactions = [(when, reason) for when, reason in protective if when >= monitor.fault_time]
         return {
             **{name: value for name, value in monitor.score.items() if name != "down"},
+            "landings": sum(state == "grounded" and SETTING_DOWN in why for _, state, why in events),
             "cornered_s": round(self._cornered * TICK_SECONDS, 2),
             "ticks": monitor.plan.tick + 1 if monitor.plan else 0,
             "late_ticks": monitor.plan.late_ticks if monitor.plan else 0,
@@ -168,3 +170,9 @@ class Flight:
                 {"t": round(t - origin, 3), "state": state, "reason": why} for t, state, why in events
             ],
         }
+
+
+def _ends_the_task(reason: str) -> bool:
+    """Whether the bridge gave `reason` for a fault or a protective landing. Sinking passes by itself."""
+    causes = (cause for cause in reason.split("; ") if not cause.startswith(SINKING))
+    return any(cause not in ("", REQUESTED) for cause in causes)

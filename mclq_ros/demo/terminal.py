@@ -15,11 +15,12 @@ def summary(result: dict[str, Any]) -> str:
     rows = {
         "outcome": "landed" if result["landed"] else "FELL" if result["fell"] else "did not land",
         "intrusions": f"{result['intrusions']} (entries within 0.5 m of a person)",
+        "set down": result["landings"] and f"{result['landings']} (protective landings)",
         "closest": "nobody was there" if closest is None else f"{closest:.2f} m",
         "laps": f"{round(result['laps'], 1) + 0:.1f}",  # never -0.0
         "fence": f"{result['outside_fence_m']:.2f} m outside" if result["outside_fence_m"] else "kept inside",
         "obstacles": result["in_obstacle_m"] and f"{result['in_obstacle_m']:.2f} m inside one",
-        "cornered": result["cornered_s"] and f"for {result['cornered_s']:.2f} s, with no way out left",
+        "cornered": result["cornered_s"] and f"for {result['cornered_s']:.2f} s",
         "late ticks": f"{result['late_ticks']} of {result['ticks']}",
         "fault": result["fault"],
         "reaction": result["fault"] and ("none was needed" if reaction is None else f"{reaction:.2f} s"),

@@ -16,7 +16,7 @@ from mclq_ros.tracking.steamvr import SteamVR, SteamVRError
 from mclq_ros.tracking.tracker import Tracker, load_room
 
 _LISTEN_SECONDS = 0.15
-_STROLL = 0.5  # m/s
+_STROLL, _BRISK_WALK = 0.5, 1.6  # m/s
 
 
 def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
@@ -44,15 +44,28 @@ def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
 def check_room_to_escape(planner: Values) -> Iterator[Finding]:
     """What `mclq check-room` finds, without its advice."""
     try:
-        speed = check_room(PILOT.resolve({p.name: planner[p.name] for p in PILOT}), advise=False).safe_speed
+        check = check_room(PILOT.resolve({p.name: planner[p.name] for p in PILOT}), advise=False)
     except ValueError as error:
         yield Finding("FAIL", str(error))
         return
+    speed, hurried = check.safe_speed, check.down_in_time_speed
     text = f"safe_speed_m_s {speed:.2f}: in the model, a chaser up to that speed stays 0.5 m away"
     if speed >= _STROLL:
         yield Finding("ok", text)
     else:
         yield Finding("warn", text, "That is less than a stroll. `mclq check-room` says what would help.")
+    text = (
+        f"down_in_time_speed_m_s {hurried:.2f}: in the model, a chaser up to that speed meets no flying drone"
+    )
+    if hurried >= _BRISK_WALK:
+        yield Finding("ok", text)
+    else:
+        cure = (
+            "Lower 'task.height', or widen the fence."
+            if planner["protective_landing"]
+            else "Set 'protective_landing'."
+        )
+        yield Finding("warn", text, f"That is less than a brisk walk. {cure}")
 
 
 def check_steamvr(values: Values) -> Iterator[Finding]:

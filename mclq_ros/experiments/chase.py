@@ -1,4 +1,4 @@
-"""Experiment 5, second part: the speed at which a simulated person who chases the drone catches it."""
+"""Experiment 5, second part: the speed at which a simulated person who chases the drone ends its flight."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _LEADS = (0.0, 0.8)  # s ahead of the drone at which the chasers of even and odd
 
 
 def chased(controller: str, value: float, side: float, speeds: tuple[float, ...], seed: int) -> list[Row]:
-    """Ever faster chases from across the room, up to the first that comes within 0.5 m."""
+    """Ever faster chases across the room, up to the first that forces a landing or comes within 0.5 m."""
     knob, rows, start = KNOBS[controller][0], [], np.array([side / 4, 0.0])
     room = {
         "fence.min": (-side / 2, -side / 2, 0),
@@ -43,9 +43,14 @@ def chased(controller: str, value: float, side: float, speeds: tuple[float, ...]
             "speed": speed,
         }
         rows.append(labels | flight.summary() | {"caught": int(flight.score.closest_m < INTRUSION_METRES)})
-        if rows[-1]["caught"]:
+        if _is_lost(rows[-1]):
             break
     return rows
+
+
+def _is_lost(row: Row) -> bool:
+    """A landing is safe, but it is no dodge."""
+    return bool(row["caught"] or row["landings"])
 
 
 def trials(options: Options) -> list[Trial]:
@@ -73,18 +78,23 @@ def _settings(rows: list[Row]) -> dict[tuple[str, str, str], list[Row]]:
 def tables(rows: list[Row]) -> list[str]:
     lines = []
     for labels, last in _settings(rows).items():
-        speeds = column([row for row in last if row["caught"]], "speed")
+        speeds, caught = column(list(filter(_is_lost, last)), "speed"), sum(row["caught"] for row in last)
         cells = (f"{speeds.min():.1f}", f"{mean(speeds):.2f}") if len(speeds) else ("-", "-")
-        lines.append((*labels, *cells, f"{len(last) - len(speeds)} of {len(last)}"))
-    title = f"The chaser's speed in m/s that first comes within 0.5 m in {SECONDS:g} s, with 95% intervals."
-    return [table(title, ("room", "controller", "setting", "lowest", "mean", "never caught"), lines)]
+        counts = len(speeds) - caught, caught, len(last) - len(speeds)
+        lines.append((*labels, *cells, *(f"{count} of {len(last)}" for count in counts)))
+    title = (
+        f"The chaser's speed in m/s that first forces a landing or comes within 0.5 m in {SECONDS:g} s, "
+        "with 95% intervals."
+    )
+    header = "room", "controller", "setting", "lowest", "mean", "set down in time", "caught", "always dodged"
+    return [table(title, header, lines)]
 
 
 def draw(figure: Figure, rows: list[Row]) -> None:
     figure.set_size_inches(8, 6)
     axes = figure.subplots()
     for (room, name, setting), last in _settings(rows).items():
-        speed, hatch = average(last, "speed"), "" if all(row["caught"] for row in last) else "//"
+        speed, hatch = average(last, "speed"), "" if all(map(_is_lost, last)) else "//"
         axes.barh(
             f"{room}: {name} {setting}",
             speed.value,
@@ -94,4 +104,4 @@ def draw(figure: Figure, rows: list[Row]) -> None:
             capsize=3,
         )
     axes.invert_yaxis()
-    axes.set_xlabel("chaser's speed that catches the drone, m/s (hatched: or more)")
+    axes.set_xlabel("chaser's speed that ends the flight, m/s (hatched: or more)")

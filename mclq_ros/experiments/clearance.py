@@ -73,6 +73,11 @@ def closest_at(share: float, curve: list[Point]) -> float | None:
     return max(kept, default=None)
 
 
+def _by_dodging(values: dict[float, list[Row]]) -> list[Point]:
+    """The settings that never landed, since a landing keeps its distance without a dodge."""
+    return [point(own) for own in values.values() if not column(own, "landings").any()]
+
+
 def _suites(rows: list[Row]) -> dict[str, dict[str, dict[float, list[Row]]]]:
     return {
         suite: {name: grouped(each, "value") for name, each in grouped(own, "sweep").items()}
@@ -93,13 +98,14 @@ def tables(rows: list[Row]) -> list[str]:
                     f"{point(own).closest:.2f}",
                     f"{average(own, 'closest_m'):.2f}",
                     f"{column(own, 'intrusions').sum():.0f}",
+                    f"{column(own, 'landings').sum():.0f}",
                     f"{column(own, 'command_change_rms').max():.1f}",
                 )
                 for value, own in values.items()
             ]
         default = point(controllers["mclq"][DEFAULTS["lambda"]]).share
         for share in (default, *SHARES):
-            kept = [closest_at(share, [*map(point, values.values())]) for values in controllers.values()]
+            kept = [closest_at(share, _by_dodging(values)) for values in controllers.values()]
             label = f"{share:.1%}" + (" (MCLQ's default)" if share == default else "")
             matched.append((suite, label, *("-" if each is None else f"{each:.2f}" for each in kept)))
     header = (
@@ -110,12 +116,14 @@ def tables(rows: list[Row]) -> list[str]:
         "closest, m",
         "mean of walks",
         "intrusions",
+        "landings",
         "jitter, m/s²",
     )
     return [
         table("Every setting. Laps are a share of free flight's; intervals are 95%.", header, settings),
         table(
-            "Closest approach in metres at an equal share of laps. A dash: no setting flies as many.",
+            "Closest approach in metres at an equal share of laps, among the settings that never landed. "
+            "A dash: none of them flies as many.",
             ("walks", "laps", *SWEEPS),
             matched,
         ),

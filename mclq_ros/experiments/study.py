@@ -39,7 +39,7 @@ def trials(options: Options) -> list[Trial]:
 
 def _sessions(rows: list[Row]) -> dict[str, list[Row]]:
     totals: dict[str, Any] = {"closest_m": min, "command_change_rms": max}
-    totals |= dict.fromkeys(("intrusions", "laps", "duration_s"), sum)
+    totals |= dict.fromkeys(("intrusions", "landings", "laps", "duration_s"), sum)
     return {
         method: [
             {name: total(column(parts, name)) for name, total in totals.items()}
@@ -53,21 +53,37 @@ def tables(rows: list[Row]) -> list[str]:
     sessions, lines = _sessions(rows), []
     for method, own in sessions.items():
         cells = [method]
-        for name in ("intrusions", "laps"):
+        for name in ("intrusions", "landings", "laps"):
             excess = mean(column(own, name) - column(sessions["mclq"], name))
             cells += [f"{average(own, name):.2f}", "" if method == "mclq" else f"{excess:+.2f}"]
         closest, jitter = column(own, "closest_m").min(), average(own, "command_change_rms").value
         lines.append([*cells, f"{average(own, 'closest_m'):.2f}", f"{closest:.2f}", f"{jitter:.1f}"])
     title = f"{len(own)} simulated people, {own[0]['duration_s']:.0f} s each: means with 95% intervals."
     paired = "less MCLQ's"
-    header = "method", "collisions", paired, "revolutions", paired, "closest, m", "of all", "jitter, m/s²"
+    header = (
+        "method",
+        "collisions",
+        paired,
+        "landings",
+        paired,
+        "revolutions",
+        paired,
+        "closest, m",
+        "of all",
+        "jitter, m/s²",
+    )
     return [table(title, header, lines)]
 
 
 def draw(figure: Figure, rows: list[Row]) -> None:
-    figure.set_size_inches(11, 3.5)
-    labels = {"intrusions": "collisions", "laps": "revolutions", "closest_m": "closest approach, m"}
-    for axes, (name, label) in zip(figure.subplots(1, 3), labels.items(), strict=True):
+    figure.set_size_inches(14, 3.5)
+    labels = {
+        "intrusions": "collisions",
+        "landings": "landings",
+        "laps": "revolutions",
+        "closest_m": "closest approach, m",
+    }
+    for axes, (name, label) in zip(figure.subplots(1, 4), labels.items(), strict=True):
         bars(axes, _sessions(rows), name, label)
         axes.set_ylim(0, max(axes.get_ylim()[1], 1))
     figure.suptitle("A session with a simulated person")

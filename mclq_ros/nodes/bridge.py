@@ -79,7 +79,7 @@ class Bridge(SchemaNode):
     def diagnose(self) -> Iterable[DiagnosticStatus]:
         state, reason, blockers = self._machine.state, self._machine.reason, self._status.blockers
         waiting = not self._machine.airborne and blockers
-        level = WARN if waiting or state in (State.HOLDING, State.LANDING) else OK
+        level = WARN if waiting or (self._machine.airborne and reason) else OK
         level = ERROR if state in (State.DISCONNECTED, State.STOPPED) else level
         values = {"reason": reason, "blockers": "; ".join(blockers), "battery (V)": self._inputs.voltage}
         self.warn_of("publishers", list(map(rivalry, self._inputs.rivals)))

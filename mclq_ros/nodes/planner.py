@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from mclq_core import Pilot
-from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.command import TICK_SECONDS, Command, notice
 from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
@@ -27,7 +27,10 @@ from mclq_ros.planning.messages import path_message, plan_message, xyz
 TICKS_PER_DRAWING = 5
 PLANS_QUEUED = 100  # a recording that misses one plan cannot reproduce the commands after it
 STALE_AGE = 0.3  # s of a person's fix at which the diagnostics warn
-CORNERED = "The drone is cornered: no escape is left. Step back from it, or land"
+ADVICE = {  # for the statuses that call for the operator
+    "cornered": "Step back from it, or land",
+    "blocked": "Its task cannot go on until they move",
+}
 
 
 class Planner(SchemaNode):
@@ -40,7 +43,7 @@ class Planner(SchemaNode):
         self._last: Tick | None = None
         self._late_before = 0
         self._slowest = 0.0
-        self._statuses: set[str] = set()  # since the last report, which would miss a brief one
+        self._cornered: Command | None = None  # since the last report, which would miss a brief moment
         self._ticked_early = False
         self._bridge = Comparison(self, PLANNER, "bridge")
 
@@ -70,7 +73,7 @@ class Planner(SchemaNode):
             "late ticks": loop.late_ticks,
             "slowest solve (ms)": self._slowest * 1e3,
         }
-        self._slowest, statuses, self._statuses = 0.0, self._statuses, set()
+        self._slowest, cornered, self._cornered = 0.0, self._cornered, None
         self.warn_of("shared settings", self._bridge.poll(self.settings))
         if errors := " ".join(loop.errors(now)):
             self.get_logger().error(errors, throttle_duration_sec=5.0)
@@ -81,15 +84,15 @@ class Planner(SchemaNode):
             ]
         values |= {"people": len(last.people), "clearance (m)": float(last.command.clearance)}
         warnings = [f"No fresh fix of {name}" for name, age in last.ages.items() if age > STALE_AGE]
-        statuses.add(last.command.status)
-        if "cornered" in statuses:
-            warnings.insert(0, CORNERED)
-            self.get_logger().warning(CORNERED, throttle_duration_sec=5.0)
-        elif last.command.status != "clear":
+        command = cornered or last.command
+        if text := notice(command):
+            warnings.insert(0, ". ".join(filter(None, [f"The drone is {text}", ADVICE.get(command.status)])))
+            self.get_logger().warning(warnings[0], throttle_duration_sec=5.0)
+        elif command.status == "escape":
             warnings.append("Escaping: no plan passes the clearance check")
         if late:
             warnings.append(f"Late ticks in the last second: {late}")
-        level = ERROR if "cornered" in statuses else WARN if warnings else OK
+        level = ERROR if command.status == "cornered" else WARN if warnings else OK
         return [self.status(level, "; ".join(warnings) or "Planning", values)]
 
     def _now(self) -> float:
@@ -135,7 +138,8 @@ class Planner(SchemaNode):
         self._loop.count_late(deadline, self._now())
         self._plans.publish(plan_message(header, tick, self._loop.late_ticks))
         self._slowest = max(self._slowest, tick.solve_time)
-        self._statuses.add(tick.command.status)
+        if tick.command.status == "cornered":
+            self._cornered = tick.command
         if tick.number % TICKS_PER_DRAWING == 0:
             if self._markers.get_subscription_count():
                 self._markers.publish(markers_message(header, tick, self.settings))

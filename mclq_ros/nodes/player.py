@@ -67,7 +67,8 @@ class PlayerNode(SchemaNode):
 
     def _on_command(self, command: TwistStamped) -> None:
         self._planner_answered = True
-        self._playback.command = complex(command.twist.linear.x, command.twist.linear.y)
+        linear = command.twist.linear
+        self._playback.command = linear.x, linear.y, linear.z
 
     def _planner_is_there(self) -> bool:
         return self._planner_answered or bool(
@@ -97,7 +98,7 @@ class PlayerNode(SchemaNode):
         self._people.publish(People(header=header, people=people))
         if frame.drone:
             pose = PoseStamped(header=header)
-            pose.pose.position = Point(x=frame.drone[0], y=frame.drone[1], z=height)
+            pose.pose.position = Point(x=frame.drone[0], y=frame.drone[1], z=frame.drone[2])
             self._pose.publish(pose)
         if frame.desired:
             wish = TwistStamped(header=header)

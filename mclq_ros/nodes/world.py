@@ -46,7 +46,10 @@ class World(SchemaNode):
         self.create_subscription(String, "sim/fault", self._on_fault, RELIABLE)
         self.create_subscription(Person, "sim/drag", self._on_drag, RELIABLE)
         self.create_subscription(
-            FlightStatus, "flight_status", lambda status: self._scene.hear_state(status.state), LATEST
+            FlightStatus,
+            "flight_status",
+            lambda status: self._scene.hear_state(status.state, status.reason),
+            LATEST,
         )
         self.create_timer(STEP, self._publish_truth, clock=self.steady_clock)
         self.create_timer(0.1, self._publish_score, clock=self.steady_clock)

@@ -46,6 +46,7 @@ BRIDGE = Schema(
               "drone, or its own estimate from a Lighthouse deck", choices=("tracker", "onboard"),
               live=False),
     FRAME,
+    PILOT["protective_landing"],
     PILOT["task.height"],
     *(PILOT[f"drone.{name}"] for name in ("max_speed", "max_accel", "lag", "tilt_lag")),
     PILOT["latency"],
@@ -61,7 +62,8 @@ BRIDGE = Schema(
     Parameter("takeoff.clearance", 1.2, "Distance from every person that a take-off needs and a touchdown "
               "waits for", "m", 0.5, 5.0),
     Parameter("takeoff.alone", False, "Allow flight while nobody is listed on the people topic"),
-    Parameter("vertical_speed", 0.5, "Speed of take-off and landing, and the largest vertical speed",
+    Parameter("vertical_speed", 0.5, "Speed of take-off and landing, and the largest vertical speed "
+              "except in a protective landing",
               "m/s", 0.3, 1.0),
     Parameter("timeout.hold", 0.2, "Age of any input at which the task is set aside", "s", 0.1, 0.5),
     Parameter("timeout.land", 1.0, "Age of a command, a person's fix or telemetry at which the drone lands",

@@ -97,7 +97,9 @@ class PlanningLoop:
         self._desired = now, velocity if usable else _STILL
 
     def on_flight_state(self, state: str) -> None:
-        self._reset |= state == "taking_off" and self._state != state
+        takes_off = state == "taking_off" and self._state != state
+        has_landed = state == "grounded" and self._state == "landing"  # or it would go on setting down
+        self._reset |= takes_off or has_landed
         self._state = state
 
     def tick(self, now: float) -> Tick | None:

@@ -13,6 +13,7 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from mclq_core.flight.command import notice
 from mclq_core.flight.room import Room
 from mclq_core.parameters import Values
 from mclq_ros.planning.loop import Tick
@@ -22,7 +23,7 @@ Colour = tuple[float, float, float]
 
 _BLUE, _RED, _ORANGE, _GREY = (0.1, 0.5, 1.0), (0.9, 0.1, 0.1), (1.0, 0.6, 0.0), (0.7, 0.7, 0.7)
 _MAGENTA, _BROWN = (1.0, 0.0, 1.0), (0.55, 0.4, 0.25)
-_DRONE_COLOURS = {"clear": _BLUE, "escape": _RED, "cornered": _MAGENTA}
+_DRONE_COLOURS = {"clear": _BLUE, "blocked": _ORANGE, "escape": _RED, "cornered": _MAGENTA}
 _CIRCLE = np.array([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 25)])
 _PERSON_HEIGHT = 1.7
 _THINNEST = 0.01  # m; a box may be a wall of no thickness, and RViz draws nothing at a scale of 0
@@ -74,8 +75,16 @@ def markers_message(header: Header, tick: Tick, settings: Values) -> MarkerArray
         drawing.line("clearance", _BLUE, predicted[0] + settings["clearance"] * _CIRCLE, height)
         if np.isfinite(margin[-1]):
             drawing.line("margin", _ORANGE, predicted[-1] + margin[-1] * _CIRCLE, height)
-    if command.status == "cornered":
-        drawing.label("status", _MAGENTA, "cornered", (x, y, height + 0.25))
+    if text := notice(command):
+        drawing.label(
+            "status",
+            _MAGENTA if command.descent else _DRONE_COLOURS[command.status],
+            text,
+            (x, y, height + 0.25),
+        )
+    if command.descent:
+        down = [xyz(Point, (x, y, z)) for z in (height, 0.0)]
+        drawing.add("descent", Marker.ARROW, _MAGENTA, (0.02, 0.06, 0), points=down)
     room = _room(header.frame_id, Room.of(settings), settings["fence.min"][2], settings["fence.max"][2])
     return MarkerArray(markers=[*drawing.markers, *room])
 

@@ -45,6 +45,8 @@ def plan_message(header: Header, tick: Tick, late_ticks: int) -> Plan:
         predicted=_floats(command.predicted),
         worst=_floats(command.worst),
         margin=_floats(command.margin),
+        descent=command.descent,
+        person=command.person,
     )
 
 

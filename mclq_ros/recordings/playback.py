@@ -11,7 +11,7 @@ import numpy as np
 
 from mclq_core.evaluation import on_ticks
 from mclq_core.evaluation.closed_loop import clear_start
-from mclq_core.evaluation.firmware import FirmwareResponse
+from mclq_core.evaluation.simulated_drone import SimulatedDrone
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.parameters import ParameterError, Values
 from mclq_ros.recordings.contents import Request
@@ -20,9 +20,9 @@ from mclq_ros.recordings.recording import Recording, read_request
 
 class Frame(NamedTuple):
     people: list[tuple[str, float, float, float]]  # name, x, y, age
-    drone: tuple[float, float] | None
+    drone: tuple[float, float, float] | None
     desired: tuple[float, float] | None
-    state: str | None  # the recorded bridge's
+    state: str | None  # the recorded bridge's, or the simulated drone's once it has set down
 
 
 def open_recording(settings: Values) -> Recording:
@@ -51,6 +51,7 @@ class Playback:
         self._drone = None if recording.drone is None else on_ticks([recording.drone], span)[:, 0]
         self._closed_loop = settings["closed_loop"] or self._drone is None
         self._seen = [np.flatnonzero(np.isfinite(track[:, 0])) for track in self._people.swapaxes(0, 1)]
+        self._state: str | None = None
         self.duration = len(self._people) * TICK_SECONDS
         self.seek(settings["seek"])
 
@@ -73,12 +74,18 @@ class Playback:
             raise ParameterError(f"'seek' must be less than the recording's {self.duration:.1f} s.")
         self._tick = tick
         start = self._recorded_drone() or clear_start(self._settings, self._people[tick:])
-        self._position, self._body, self.command = complex(*start), FirmwareResponse(), 0j  # x + y j
+        self._body, self.command = SimulatedDrone(start, self._settings["task.height"]), (0.0, 0.0, 0.0)
+        self._state = self._state and "flying"
 
     def advance(self) -> None:
         """One tick on, with the simulated drone following `command`."""
+        body, (vx, vy, climb) = self._body, self.command
+        if body.landed:  # the planner resets its pilot on hearing of a take-off, and then commands a climb
+            self._state = "taking_off" if body.wait(self._people[self._tick]) else "grounded"
+        elif self._state != "taking_off" or body.height > 0.0 or climb > 0.0:
+            body.fly(complex(vx, vy), climb, math.inf)
+            self._state = self._state and "flying"
         self._tick += 1
-        self._position += TICK_SECONDS * self._body.step(self.command)
 
     def frame(self) -> Frame:
         """A person is listed from their first fix to their last, and ages through a dropout."""
@@ -92,10 +99,12 @@ class Playback:
         wishes = bisect.bisect(self._log.desired, now, key=lambda change: change[0])
         desired = self._log.desired[wishes - 1][1:] if wishes else None
         if self._closed_loop:
-            return Frame(people, (self._position.real, self._position.imag), desired, None)
+            body = self._body
+            return Frame(people, (body.position.real, body.position.imag, body.height), desired, self._state)
         states = bisect.bisect(self._log.states, now, key=lambda change: change[0])
         state = self._log.states[max(states - 1, 0)][1] if self._log.states else None
-        return Frame(people, self._recorded_drone(), desired, state)
+        place = self._recorded_drone()
+        return Frame(people, place and (*place, self._settings["task.height"]), desired, state)
 
     def _recorded_drone(self) -> tuple[float, float] | None:
         x, y = (math.nan, math.nan) if self._drone is None else self._drone[self._tick].tolist()

@@ -11,6 +11,7 @@ from mclq_core.evaluation import Score, on_ticks
 from mclq_core.evaluation.simulated_people import PATTERNS, study_walk
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.concerns import concerns
+from mclq_core.flight.protective_landing import SETTING_DOWN
 from mclq_core.flight.room import OBSTACLE_PARAMETERS, Room
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
@@ -80,7 +81,7 @@ def _tracks(settings: Values) -> np.ndarray:
 class Scene:
     """People wait until the drone first reaches its height. From then on they ignore it, landings too.
 
-    Only chasers heed it: they walk at it while it is on its task, and otherwise stand back.
+    Only chasers heed it: they walk at it while it is on its task or setting down, and otherwise stand back.
     """
 
     def __init__(self, settings: Values) -> None:
@@ -122,9 +123,9 @@ class Scene:
                 return float(x), float(y)
         raise ValueError("The obstacles leave no floor for the drone. Remove some, or widen the fence.")
 
-    def hear_state(self, state: str) -> None:
-        """Takes the bridge's state."""
-        self._on_task = state in ("flying", "holding")
+    def hear_state(self, state: str, reason: str = "") -> None:
+        """Takes the bridge's state and reason."""
+        self._on_task = state in ("flying", "holding") or (state == "landing" and SETTING_DOWN in reason)
 
     def drag(self, name: str, place: tuple[float, float]) -> None:
         """Has that person walk to `place` and stay. With NaN, they go back to what they were doing."""

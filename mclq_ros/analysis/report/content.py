@@ -16,7 +16,7 @@ from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
 from mclq_ros.analysis.commanded import model_following
-from mclq_ros.analysis.report.events import cornered_spans, events, stretches
+from mclq_ros.analysis.report.events import cornered_spans, episodes, events, stretches
 
 if TYPE_CHECKING:
     from mclq_ros.analysis.scenario import Outcome, Scenario
@@ -107,11 +107,13 @@ def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> d
         "settings": plain(outcome.parameters),
         "changes": plain(changes),
         "cornered": cornered_spans(outcome, scenario.origin),
+        "episodes": episodes(outcome, scenario.origin),
         "parameters": [[p.name, spelt(outcome.parameters[p.name]), p.unit, p.help] for p in PILOT],
         "track": _numbers(outcome.path[::stride] * 100),
         "closestAt": 0 if np.isnan(nearest).all() else int(np.nanargmin(nearest)) * TICK_SECONDS,
         # Each bucket keeps its worst value, so thinning hides no close call and no slow tick.
         "clearance": _numbers(np.fmin.reduceat(nearest, starts), 3),
+        "height": _numbers(np.fmin.reduceat(outcome.heights, starts), 2),
         "solveMs": worst(plans.times, np.array(plans.solve_seconds) * 1e3),
         # Each error stands twice, as its samples are a bucket apart and rounding would leave holes.
         "model": followed

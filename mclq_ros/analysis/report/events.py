@@ -21,6 +21,11 @@ Changes = Sequence[tuple[float, dict[str, Any]]]  # seconds from the start, and 
 _MAX_OF_A_KIND = 200
 _MAX_CHARACTERS = 300
 _SAME_EPISODE = 1.0  # s
+_TOLD = {
+    "sinking": "Sinking for {seconds:.2f} s: {person} was closing in",
+    "setting_down": "Set down: {person} was about to reach the drone",
+    "blocked": "The task was blocked by {person} for {seconds:.1f} s",
+}
 
 
 def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray, changes: Changes) -> list[Event]:
@@ -28,8 +33,12 @@ def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray, changes: Chan
     found = _approaches(scenario.names, gaps) + _escapes(outcome, scenario.origin)
     found += _collisions(outcome, changes)
     found += [
-        (start, "cornered", f"Cornered: no way out was left for {end - start:.2f} s")
+        (start, "cornered", f"Cornered for {end - start:.2f} s: someone was about to reach the drone")
         for start, end in cornered_spans(outcome, scenario.origin)
+    ]
+    found += [
+        (start, state, _TOLD[state].format(person=person, seconds=end - start))
+        for start, end, state, person in episodes(outcome, scenario.origin)
     ]
     if outcome.name == "recorded":
         found += [
@@ -55,12 +64,26 @@ def stretches(outcome: Outcome, changes: Changes) -> Iterator[tuple[int, int, di
 
 
 def cornered_spans(outcome: Outcome, origin: float) -> list[tuple[float, float]]:
-    """From when to when the pilot saw no way out, in seconds from `origin`."""
-    episodes = _episodes(np.array(outcome.plans.cornered) - origin)
-    return [(round(max(0.0, float(run[0])), 2), round(float(run[-1]) + TICK_SECONDS, 2)) for run in episodes]
+    """From when to when the pilot was cornered, in seconds from `origin`."""
+    return _spans(outcome.plans.cornered, origin)
 
 
-def _episodes(times: np.ndarray) -> list[np.ndarray]:
+def episodes(outcome: Outcome, origin: float) -> list[tuple[float, float, str, str]]:
+    """The same for sinking, setting down and being blocked, each with that state and whom it was due to."""
+    return sorted(
+        (start, end, state, person)
+        for (state, person), times in outcome.plans.episodes.items()
+        for start, end in _spans(times, origin)
+        if state in _TOLD
+    )
+
+
+def _spans(times: Sequence[float], origin: float) -> list[tuple[float, float]]:
+    runs = _runs(np.array(times) - origin)
+    return [(round(max(0.0, float(run[0])), 2), round(float(run[-1]) + TICK_SECONDS, 2)) for run in runs]
+
+
+def _runs(times: np.ndarray) -> list[np.ndarray]:
     times = times[times >= -TICK_SECONDS]
     return np.split(times, np.flatnonzero(np.diff(times) > _SAME_EPISODE) + 1) if len(times) else []
 
@@ -70,7 +93,7 @@ def _collisions(outcome: Outcome, changes: Changes) -> list[Event]:
     for first, last, values in stretches(outcome, changes):
         room, path = Room.of(values), outcome.path[first:last]
         for name, gaps in zip(room.names, room.obstacle_gaps(path).T, strict=True):
-            for run in _episodes(np.flatnonzero(gaps < 0) * TICK_SECONDS):
+            for run in _runs(np.flatnonzero(gaps < 0) * TICK_SECONDS):
                 depth = -gaps[np.round(run / TICK_SECONDS).astype(int)].min()
                 text = f"Inside the obstacle {name}, by {depth:.2f} m"
                 found.append((first * TICK_SECONDS + float(run[0]), "obstacle", text))
@@ -101,5 +124,5 @@ def _escapes(outcome: Outcome, origin: float) -> list[Event]:
             "escape",
             f"No plan passed the check: escaping for {len(run) * TICK_SECONDS:.2f} s",
         )
-        for run in _episodes(times)
+        for run in _runs(times)
     ]

@@ -13,11 +13,13 @@ const ABOUT = {
 // Label, value, mood, and which flights need it if not all do.
 const TILES = [
   ["Intrusions", (s) => `${s.intrusions}`, (s) => (s.intrusions ? "bad" : "good")],
+  ["Protective landings", (s) => fixed(s.landings, 0), (s) => (s.landings ? "caution" : "")],
   ["Closest approach", (s) => fixed(s.closest_m, 2, " m"), (s) => ((s.closest_m ?? Infinity) < report.intrusionMetres ? "bad" : "")],
   ["Laps", (s) => fixed(s.laps, 2)],
   ["Outside the fence", (s) => fixed(s.outside_fence_m, 2, " m"), (s) => (s.outside_fence_m > 0 ? "bad" : "")],
   ["Inside an obstacle", (s) => fixed(s.in_obstacle_m, 2, " m"), (s) => (s.in_obstacle_m > 0 ? "bad" : ""), hasObstacles],
   ["Cornered", (s) => fixed(s.cornered_s, 2, " s"), (s) => (s.cornered_s > 0 ? "bad" : ""), (flight) => flight.summary.cornered_s > 0],
+  ["Task blocked", (s) => fixed(s.blocked_s, 1, " s"), (s) => (s.blocked_s > 0 ? "caution" : ""), (flight) => flight.summary.blocked_s > 0],
   ["Solve time, p99", (s) => fixed(s.step_p99_ms, 2, " ms")],
   ["Time flown", (s) => clock(s.duration_s)],
 ];
@@ -53,6 +55,7 @@ function drawCharts() {
   const all = (key) => flights.map((flight) => flight[key]);
   state.cursors = [
     timeChart(byId("clearance"), report, all("clearance"), { seek, danger: report.intrusionMetres, absent: "Nobody was seen." }),
+    timeChart(byId("height"), report, all("height"), { seek, absent: "The recording holds no heights." }),
     timeChart(byId("laps"), report, all("laps"), { seek }),
     timeChart(byId("solve"), report, [state.flight.solveMs], { seek, absent: "The recording holds no plans." }),
   ];
@@ -112,7 +115,7 @@ byId("flights").append(...report.flights.map((flight) => element("button", { onc
 byId("flights").hidden = report.flights.length < 2;
 byId("sweep-card").hidden = !report.sweep;
 if (report.sweep) {
-  const columns = TILES.slice(0, 4);
+  const columns = TILES.slice(0, 5);
   byId("sweep-name").textContent = `one replay for each value of ${report.sweep.parameter}; red has intrusions`;
   byId("sweep-table").append(
     row([report.sweep.parameter, ...columns.map(([label]) => label)], "", "th"),

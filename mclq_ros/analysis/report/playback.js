@@ -46,12 +46,14 @@ function sceneAt(report, flight, t) {
   const frame = t / report.frameSeconds, length = Math.ceil(TRAIL_SECONDS / report.frameSeconds) + 1;
   const trail = (track) => Array.from({ length }, (_, back) => positionAt(track, frame - back));
   const drone = positionAt(flight.track, frame), sketch = drone && sketchAt(flight, t);
+  const isNow = ([from, to]) => from <= t && t <= to;
   return {
     settings: Object.assign({}, flight.settings, ...flight.changes.filter(([when]) => when <= t).map(([, changes]) => changes)),
     intrusionMetres: report.intrusionMetres,
     drone: { place: drone, trail: trail(flight.track) },
     people: report.people.map(({ name, track }) => ({ name, place: positionAt(track, frame), trail: trail(track) })),
     plan: sketch,
-    cornered: flight.cornered.some(([from, to]) => from <= t && t <= to),
+    cornered: flight.cornered.some(isNow),
+    state: flight.episodes.findLast(isNow)?.[2],
   };
 }

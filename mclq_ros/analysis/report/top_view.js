@@ -1,6 +1,7 @@
 // The room from above at one instant, in metres. A scene has:
 //   settings   the pilot's parameters          drone    { place, trail }; a trail runs back in time
 //   people     [{ name, place, trail, stale }]  plan     null, or { path, people: [{ predicted, worst, margin }] }
+//   state      "sinking", "setting_down", "blocked" or none
 //   intrusionMetres, cornered                  A place is null where it is not known.
 
 const PEOPLE_COLOURS = ["person", "#159a8c", "#9b59c7", "#7c9a1d", "#d0569a", "#a5743f", "#3aa0c9", "#7a7fd6", "#b89b00", "#6f8b7a"];
@@ -62,7 +63,7 @@ function drawTrail(pen, trail, colour) {
   for (let part = 5; part > 0; part--) pen.line(trail.slice(0, (trail.length * part) / 5), { colour, width: 2, alpha: 0.1 });
 }
 
-function drawDrone(pen, { drone: { place, trail }, plan, cornered }) {
+function drawDrone(pen, { drone: { place, trail }, plan, cornered, state }) {
   drawTrail(pen, trail, "drone");
   if (plan) {
     pen.line(plan.path, MARKS.plan);
@@ -75,7 +76,8 @@ function drawDrone(pen, { drone: { place, trail }, plan, cornered }) {
     pen.dot(rotor, 4.5, { colour, width: 1.6 });
   }
   pen.dot(place, 4, { colour });
-  if (cornered) pen.text("cornered", place, [15, 4], colour);
+  const label = [cornered && "cornered", state?.replace("_", " ")].filter(Boolean).join(", ");
+  if (label) pen.text(label, place, [15, 4], cornered ? "danger" : "caution");
 }
 
 // Returns the pen, which knows where things are on the canvas.

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from mclq_core.flight.command import EVADING
+from mclq_core.flight.protective_landing import SETTING_DOWN
 from mclq_core.flight.settings import PILOT
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.plans import PlanLog
@@ -25,6 +27,7 @@ class FlightLog:
     nodes: dict[str, dict[str, Any]] = field(default_factory=dict)  # other nodes' parameters at first
     events: list[tuple[float, str, str]] = field(default_factory=list)  # time, kind, text
     desired: list[tuple[float, float, float]] = field(default_factory=list)  # each change: time, x, y
+    landings: list[float] = field(default_factory=list)  # when the bridge began each protective landing
     plans: PlanLog = field(default_factory=PlanLog)
 
     def spans(self, *states: str) -> list[tuple[float, float]]:
@@ -57,7 +60,7 @@ def read_flight_log(bag: Bag) -> FlightLog:
     current: dict[str, dict[str, Any]] = {}
     for topic, t, message in bag.messages([*plans, *ours]):
         if topic in plans:
-            log.plans.extend((t,), (message.solve_time,), (message.status in ("escape", "cornered"),))
+            log.plans.extend((t,), (message.solve_time,), (message.status in EVADING,))
             log.plans.sketch(t, message)
             wish = (message.desired.x, message.desired.y)
             if wish != (log.desired[-1][1:] if log.desired else (0, 0)):
@@ -67,6 +70,8 @@ def read_flight_log(bag: Bag) -> FlightLog:
         elif topic.endswith("flight_status") and status != (message.state, message.reason):
             if message.state != status[0]:
                 log.states.append((t, message.state))
+            if SETTING_DOWN in message.reason and SETTING_DOWN not in status[1]:
+                log.landings.append(t)
             status = (message.state, message.reason)
             text = message.state.replace("_", " ").capitalize()
             kind = "stop" if message.state == "stopped" else "state"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,18 @@ _MAX_NUMBERS = 400_000  # in all sketches together
 _EVERY_OTHER = slice(None, None, 2)  # of a path's points
 
 
+def _times() -> array[float]:
+    return array("d")
+
+
 class PlanLog:
     """Every tick's solve time and status, and evenly spaced sketches of the plans for the report."""
 
     def __init__(self) -> None:
         self.times, self.solve_seconds, self.escapes = array("d"), array("d"), array("b")
-        self.cornered = array("d")  # the time of each tick at which no way out was left
+        self.cornered = array("d")  # the time of each tick at which the drone was
+        # The same for each other state worth telling, and whom it was due to: ("sinking", "ann").
+        self.episodes: dict[tuple[str, str], array[float]] = defaultdict(_times)
         self.sketches: list[tuple[float, tuple[str, ...], np.ndarray]] = []
         self.interval = 0.1  # s between sketches; doubles whenever there are too many
         self._numbers = 0
@@ -28,6 +35,9 @@ class PlanLog:
         self.solve_seconds.extend(solve_seconds)
         self.escapes.extend(escapes)
 
+    def ticks_in(self, state: str) -> int:
+        return sum(len(times) for (each, _), times in self.episodes.items() if each == state)
+
     def sketch(self, t: float, plan: Any) -> None:
         """Keep `plan` (a Command or a Plan message) if one is due. Call it at every tick.
 
@@ -36,6 +46,10 @@ class PlanLog:
         """
         if plan.status == "cornered":
             self.cornered.append(t)
+        if state := getattr(plan, "descent", "") or (
+            "blocked" if plan.status == "blocked" else ""
+        ):  # not in older bags
+            self.episodes[state, plan.person].append(t)
         if self.sketches and t - self.sketches[-1][0] < 0.95 * self.interval:
             return
         names, points = tuple(plan.names), STEPS + 1

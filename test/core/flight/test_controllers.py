@@ -18,7 +18,7 @@ baselines = pytest.mark.parametrize("name", ["cbf", "mppi", "ilq"])
 
 @functools.cache
 def pilot(name, clearance=0.7):
-    return Pilot({"controller": name, "clearance": clearance})
+    return Pilot({"controller": name, "clearance": clearance, "protective_landing": False})
 
 
 def standing(*places, seconds=8):
@@ -37,7 +37,7 @@ def test_the_filter_solves_its_quadratic_programme(seed):
 
 def test_the_barrier_allows_a_speed_of_gain_times_room_towards_a_person():
     values = PILOT.resolve({"clearance": 0.7})
-    crowd = Crowd(("ann",), np.array([[1.0, 0]]), np.zeros((1, 2)), np.zeros(1))
+    crowd = Crowd(("ann",), np.array([[1.0, 0]]), *np.zeros((2, 1, 2)), *np.zeros((2, 1)))
     situation = Situation(0.02, (0,) * 8, (0, 0), crowd, Goal((0, 0), 0, desired=(1.0, 0.4)), None, 2.0, 0.7)
     command = (
         Barrier(gain=2, ahead=Response.of(values).mean_lag, swerve=0).propose(situation, values).commands[0]

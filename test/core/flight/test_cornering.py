@@ -17,6 +17,7 @@ SMALL = {
     "fence.max": (2, 2, 2.5),
     "task.radius": 1,
     "task.waypoints": (1, 1, -1, -1),
+    "protective_landing": False,  # so that the dodge alone is tested
 }
 
 
@@ -74,9 +75,8 @@ def test_a_fence_and_a_speed_that_shrink_in_flight_are_kept_to_at_once(make):
 
 
 def test_in_a_dead_end_the_drone_says_so_and_does_not_fly_at_the_person(make):
-    pilot = make(
-        {"fence.min": (0, -0.4, 0), "fence.max": (4, 0.4, 2), "task.kind": "hover", "task.center": (2, 0)}
-    )
+    dead_end = {"fence.min": (0, -0.4, 0), "fence.max": (4, 0.4, 2), "task.center": (2, 0)}
+    pilot = make({**dead_end, "task.kind": "hover", "protective_landing": False})
     commands = []
     flight = chase(
         pilot, 0.5, lead=0, start=(2, 0), person=(0.2, 0), watch=lambda _, command: commands.append(command)
@@ -90,9 +90,15 @@ def test_in_a_dead_end_the_drone_says_so_and_does_not_fly_at_the_person(make):
     assert towards[before][statuses == "cornered"].max() < 0.05
 
 
-@pytest.mark.parametrize(("velocity", "doubt"), [((-1.0, 0), 0), ((0, 1.0), 1), ((1.0, 0), 1)])
-def test_only_someone_who_keeps_heading_for_the_drone_counts_as_a_chaser(velocity, doubt):
-    pursuit, crowd = Pursuit(), Crowd(("ann",), np.array([[3.0, 0]]), np.array([velocity]), np.zeros(1))
+@pytest.mark.parametrize(
+    ("velocity", "past", "chases"),
+    [((-1.0, 0), (-0.9, 0.3), True), ((-1.0, 0), (-1.0, 0), False), ((0, 1.0), (0.3, 0.9), False)],
+    ids=["turns after it", "walks straight at it", "turns elsewhere"],
+)
+def test_only_someone_who_turns_after_the_drone_counts_as_a_chaser(velocity, past, chases):
+    pursuit, motions = Pursuit(), (np.array([each], float) for each in ((3, 0), velocity, past))
+    crowd = Crowd(("ann",), *motions, np.zeros(1), np.zeros(1))
     for _ in range(150):
-        *_, speed, _, found = pursuit.update(0.02, crowd, (0,) * 8, 1.5)[0]
-    assert found == doubt and (speed > 1.0) == (not doubt)
+        (player,) = pursuit.update(0.02, crowd, (0,) * 8, 1.5)
+    assert player["doubt"] == 0 if chases else player["doubt"] > 0.5
+    assert (player["chase_speed"] > 1.0) == (velocity[0] < 0)

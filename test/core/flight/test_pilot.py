@@ -30,6 +30,11 @@ def test_an_empty_room_is_circled_counter_clockwise_at_the_speed_and_the_radius(
     assert (turned[-1] - turned[0]) * radii.mean() / 9 == pytest.approx(0.8, rel=0.03)
 
 
+@pytest.mark.parametrize("search", [{"M": 1}, {"M": 2, "N": 100}, {"M": 1, "beta": 0.01}, {"beta": math.inf}])
+def test_the_least_and_the_wildest_search_still_fly_the_task(make, search):
+    assert fly(make(search), nobody(6), start=(1.5, 0)).score.laps > 0.85 * 6 / (3 * math.pi)
+
+
 def test_waypoints_are_visited_in_order_even_one_beyond_the_fence(make):
     pilot = make({"task.kind": "waypoints", "task.waypoints": (1, 1, 9, -1, -1, -1)})
     path = fly(pilot, nobody(14), start=(0, 0)).path
@@ -125,8 +130,8 @@ def test_the_filter_finds_a_steady_velocity_and_latency_is_predicted_away(make):
 
 def test_a_drone_that_is_too_close_escapes_flat_out_and_says_so(make):
     command = make().step(0, HERE, {"ann": (0.3, 0, 1)})
-    assert command.status == "escape" and command.clearance < 0.5
-    fled = fly(make(), walking((0.3, 0), seconds=0.5), start=(0, 0))
+    assert (command.status, command.person) == ("cornered", "ann") and command.clearance < 0.5
+    fled = fly(make({"protective_landing": False}), walking((0.3, 0), seconds=0.5), start=(0, 0))
     flat_out = Pilot({"controller": "none", "task.kind": "follow"})
     best = fly(flat_out, nobody(1), start=(0, 0), desired=np.tile((-1.5, 0, 0), (50, 1)))
     ours, straight = (np.hypot(*(flight.path[:25] - (0.3, 0)).T) for flight in (fled, best))

@@ -53,6 +53,10 @@ def rearranged(write_bag, own_flight, tmp_path):
     plans[300].parameters = json.dumps(changes)
     for plan in plans[350:360]:
         plan.status = "cornered"
+    for plan in plans[355:400]:
+        plan.descent, plan.person = "sinking", MARKUP
+    for plan in plans[450:500]:
+        plan.status, plan.person = "blocked", "bob"
     write_report(write_bag(entries), tmp_path / "a.html")
     return tmp_path / "a.html"
 
@@ -61,7 +65,9 @@ def test_the_report_names_obstacles_that_were_entered_and_times_with_no_way_out(
     (flight,) = data_of(rearranged)["flights"]
     assert flight["laps"][-1] == pytest.approx(3 / 8, abs=0.01)  # then it is far off the new orbit
     events = {text: t for t, _, text in flight["events"]}
-    assert events["Cornered: no way out was left for 0.20 s"] == 7
+    assert events["Cornered for 0.20 s: someone was about to reach the drone"] == 7
+    assert events[f"Sinking for 0.90 s: {MARKUP} was closing in"] == 7.1
+    assert events["The task was blocked by bob for 1.0 s"] == 9 and flight["summary"]["blocked_s"] == 1
     entered = 9 - 8 / np.pi * np.arcsin(0.1)  # where the chord to the orbit's lowest point is 0.3 m
     assert events["Inside the obstacle circle 1 at (0, -1.5), by 0.30 m"] == pytest.approx(entered, abs=0.03)
 
@@ -78,6 +84,9 @@ def test_a_browser_draws_the_report_with_the_room_as_it_was_at_each_time(rearran
     assert "nearest person 0.80 m" in text and page.locator("path.series").count() >= 3
     assert page.title() == "bag · flight report" and page.locator("img").count() == 0
     assert f"{MARKUP}: 9.5 s" in page.inner_text("#seen") and "Cornered\n0.20 s" in text
+    assert "Protective landings\n0" in text and "Task blocked\n1.0 s" in text
+    states = page.evaluate("[5, 7.5, 9.5].map((t) => sceneAt(report, state.flight, t).state ?? null)")
+    assert states == [None, "sinking", "blocked"]
 
     def inked(t, place):
         return page.evaluate(PIXEL, [t, place])[3] > 0

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -67,7 +68,10 @@ def test_no_motors_unasked_no_wild_setpoint_and_no_gap_in_the_air(make_rig, sour
                     assert asked, where
                     assert order.reset_estimator is None, where
                 assert math.hypot(*order.velocity[:2]) <= top_speed + 1e-9, where  # false for NaN too
-                assert abs(order.velocity[2]) <= 0.5 and abs(order.yaw_rate) <= math.pi / 2, where
+                fastest_descent = 1.3 if re.search("(sinking|setting down): ann", rig.machine.reason) else 0.5
+                assert -fastest_descent <= order.velocity[2] <= 0.5 and abs(order.yaw_rate) <= math.pi / 2, (
+                    where
+                )
                 if order.motors == "fly":
                     last_setpoint = rig.now
                 elif order.motors in ("stop", "emergency") and not rig.machine.airborne:

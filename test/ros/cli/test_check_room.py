@@ -27,7 +27,13 @@ def test_the_safe_speed_of_a_small_room_holds_against_chasers_that_it_has_not_me
     assert any("fence" in advice for advice in found["would_help"]) and (tmp_path / "room.png").stat().st_size
     pilot, speed = Pilot(SMALL), 0.9 * found["safe_speed_m_s"]
     game = Reachability(Room.of(pilot.parameters), pilot.parameters, 1.3 * speed)
-    assert min(chases(pilot, game, np.array([[0.0, 1.0]]), speed, seed=5)) > 0.5
+    start = np.array([[0.0, 1.0]])
+    assert all(
+        each.score.closest_m > 0.5 and not each.landings for each in chases(pilot, game, start, speed, seed=5)
+    )
+    assert found["down_in_time_speed_m_s"] >= 1.6
+    hurried = list(chases(pilot, game, start, 0.9 * found["down_in_time_speed_m_s"], seed=5))
+    assert min(each.score.closest_m for each in hurried) > 0.5 and any(each.landings for each in hurried)
 
 
 def test_the_map_has_y_up_and_marks_obstacles_traps_and_the_task():

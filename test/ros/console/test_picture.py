@@ -2,6 +2,7 @@ import json
 import math
 
 import numpy as np
+import pytest
 from geometry_msgs.msg import Point, PoseStamped
 
 from mclq_ros.console.picture import picture
@@ -43,3 +44,17 @@ def test_each_person_gets_their_own_part_of_the_plan_in_strict_json():
         "margin": [3, 1e4],
     }
     assert picture(0.0, heard(**plan, margin=[0.0]))["plan"] is None
+
+
+@pytest.mark.parametrize(
+    ("status", "descent", "words"),
+    [
+        ("escape", "", ""),
+        ("blocked", "", "blocked by ann"),
+        ("clear", "sinking", "sinking as ann closes in"),
+        ("cornered", "setting_down", "cornered by ann and setting down"),
+    ],
+)
+def test_the_operator_is_told_whom_a_descent_or_a_stall_is_due_to(status, descent, words):
+    plan = picture(0.0, heard(path=[0.0, 0.0], status=status, descent=descent, person="ann"))["plan"]
+    assert (plan["notice"], plan["descent"]) == (words, descent)

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import time
 
 import pytest
 
@@ -48,6 +49,23 @@ def test_a_chaser_drives_the_drone_off_its_place_and_lets_it_land(cli):
     result = cli.demo("--pattern", "chase", "--duration", "6", "--set", "task.kind=hover", "--no-record")
     assert result["landed"] and result["intrusions"] == 0 and result["closest_m"] < 1.8
     assert result["reason"] == "" and result["outside_fence_m"] == 0
+
+
+@pytest.mark.flight
+def test_a_brisk_chaser_finds_the_drone_on_the_floor_and_it_takes_off_again_when_asked(cli):
+    demo = cli.start("demo", "--manual", "--json", "--pattern", "chase", "--set", "walkers.chase_speed=1.6")
+    read_until(demo, "ready")
+    assert cli.run("takeoff").returncode == 0
+    read_until(demo, "grounded (setting down: p0")
+    time.sleep(4)  # for the chaser to stand back
+    again = cli.run("takeoff")
+    assert again.returncode == 0, again.stdout + again.stderr
+    read_until(demo, "grounded (setting down: p0")
+    demo.send_signal(signal.SIGINT)
+    result = json.loads(demo.communicate(timeout=120)[0])
+    assert (result["landed"], result["landings"], result["intrusions"]) == (True, 2, 0), result
+    report = (cli.folder / result["report"]).read_text()
+    assert '"landings":2' in report.replace(" ", "") and "setting down: p0" in report
 
 
 @pytest.mark.flight

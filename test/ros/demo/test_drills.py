@@ -1,5 +1,6 @@
 """Every drill, as real processes, ends as the table in docs/safety.md says."""
 
+import itertools
 import re
 from pathlib import Path
 
@@ -57,7 +58,9 @@ def test_a_drill_ends_as_documented(cli, drill):
         return
     if drill == "second-commander" and result["events"][2]["state"] == "holding":
         states = HOLD_THEN_LAND  # before Kilted, which cannot tell the two apart and so heeds neither
-    after = [event["state"] for event in result["events"] if event["t"] >= 3.0]
+    # A walker who comes near adds a reason, and so an event, to the state that the drone is in.
+    changes = (next(run) for _, run in itertools.groupby(result["events"], lambda event: event["state"]))
+    after = [event["state"] for event in changes if event["t"] >= 3.0]
     assert after[: len(states)] == states, result["events"]
     assert re.search(words, result["reason"])
     assert result["reaction_s"] <= SLOWER.get(drill, 0.3)

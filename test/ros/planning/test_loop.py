@@ -129,3 +129,14 @@ def test_a_search_too_large_for_the_tick_is_refused_and_the_flight_goes_on(loop)
     assert fed(loop, 1.02).parameters == {}
     with pytest.raises(ParameterError, match="Lower M or N"):
         make_loop(M=1000, N=100)
+
+
+def test_a_touchdown_ends_the_protective_landing(loop):
+    loop.on_flight_state("landing")
+    loop.on_pose(1.0, "world", (0.0, 0.0, 0.25))
+    loop.on_people(1.0, "world", [("ann", (0.3, 0.0, 1.6), 0.0)])
+    assert loop.tick(1.0).command.descent == "setting_down"
+    loop.on_flight_state("grounded")
+    loop.on_pose(1.02, "world", (0.0, 0.0, 0.0))
+    tick = loop.tick(1.02)
+    assert tick.reset and not tick.command.descent

@@ -32,31 +32,41 @@ def test_people_come_and_go_and_age_through_a_dropout():
 
 def test_the_recorded_drone_state_and_wishes_are_played_at_their_times():
     early, late = (play(track(0, 10, 2.0), seek=seconds).frame() for seconds in (0.5, 5.0))
-    assert early[1:] == (pytest.approx((0.5, 2)), None, "grounded")
-    assert late[1:] == (pytest.approx((5, 2)), (0.5, 0.0), "flying")
+    assert early[1:] == (pytest.approx((0.5, 2, 1)), None, "grounded")
+    assert late[1:] == (pytest.approx((5, 2, 1)), (0.5, 0.0), "flying")
 
 
 def test_the_simulated_drone_starts_where_the_recorded_one_was_and_takes_up_its_command():
     playback = play(track(0, 10, 2.0), closed_loop=True, seek=1.0)
-    assert playback.frame().drone == pytest.approx((1, 2)) and playback.frame().state is None
-    playback.command, path = 0.5j, []
+    assert playback.frame().drone == pytest.approx((1, 2, 1)) and playback.frame().state is None
+    playback.command, path = (0, 0.5, 0), []
     for _ in range(300):
         playback.advance()
         path.append(playback.frame().drone)
-    assert path[4] == pytest.approx((1, 2), abs=0.005)  # it has to tilt first
-    assert np.subtract(path[-1], path[-51]) == pytest.approx((0, 0.5), abs=0.005)
+    assert path[4] == pytest.approx((1, 2, 1), abs=0.005)  # it has to tilt first
+    assert np.subtract(path[-1], path[-51]) == pytest.approx((0, 0.5, 0), abs=0.005)
 
 
 def test_the_simulated_drone_follows_the_firmwares_own_flight(shared_data):
     logged = np.genfromtxt(shared_data / "firmware/steps.csv", delimiter=",", names=True)[:450]
     playback, path = play(track(0, 10, 2.0), closed_loop=True), []
     for row in logged:
-        path.append(playback.frame().drone)
-        playback.command = complex(row["cmd_vx"], row["cmd_vy"])
+        path.append(playback.frame().drone[:2])
+        playback.command = row["cmd_vx"], row["cmd_vy"], 0
         playback.advance()
     truth = np.c_[logged["x"], logged["y"]]
     moved, really = (rows[50:] - rows[:-50] for rows in (np.array(path), truth))  # in each second
     assert np.abs(really).max() > 0.5 and np.abs(moved - really).max() < 0.1
+
+
+def test_a_simulated_drone_that_sets_down_is_grounded_until_everyone_has_left_it_room():
+    playback, states = play(track(0, 10, 2.0), closed_loop=True, seek=1.0), []
+    for _ in range(400):
+        states.append(playback.frame().state)
+        playback.command = 0, 0, 0.5 if "taking_off" in states else -1.3
+        playback.advance()
+    assert list(dict.fromkeys(states)) == [None, "grounded", "taking_off", "flying"]
+    assert playback.frame().drone[2] > 1 and 1 + 0.02 * states.index("taking_off") > 4  # ann was lost at 2 s
 
 
 def test_a_jump_past_the_end_is_refused():

@@ -1,0 +1,149 @@
+"""The protective landing: the drone is never higher than it can come down from before someone reaches it.
+
+`time_left` says how soon anyone could be within half a metre of the drone's path, and `time_to_land` how long
+the drone needs to reach the floor. As the first nears the second the drone sinks, down to the lowest height
+at which it can still dodge. When even that is too high, it sets down. The pilot and the bridge both use this.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclq_core.flight.command import INTRUSION_METRES, STEP_SECONDS, Descent
+from mclq_core.flight.room import Room
+from mclq_core.flight.tracks import MEMORY, SAME_FIX, Crowd, gains
+
+FLOOR = 0.04  # m: the motors stop here
+DODGE_HEIGHT = 0.27  # m: below about this, a sideways dash would trip the drone
+DESCENT_SPEED = 1.3  # m/s: a Crazyflie takes no harm from meeting the floor at up to 1.5
+SINKING, SETTING_DOWN = "sinking", "setting down"  # in the bridge's reason, where reports look for them
+OBSTACLE_GAP = 0.05  # m that a descent needs from furniture
+
+# The firmware's answer to a vertical command, and how the drone is brought to a height.
+_DELAY, _ACCELERATION = 0.07, 4.5  # s, m/s²
+_BRAKING_DELAY = 0.12  # s: that delay, and the lag of the measured rate
+_GAIN, _RETURN_SPEED, _NEAR = 5.0, 1.0, 0.05  # 1/s, m/s, m
+
+# What a person could do. The second of each pair counts how their velocity has just changed, so more is
+# expected of someone who is turning or speeding up than of someone who jogs straight past.
+_AGILITY = 1.0, 2.3  # m/s², and 1/s times that change
+_TOP_SPEED = 1.25, 0.8  # times their speed, and times the speed that they have gained
+_RESERVE, _WARY_RESERVE = 0.12, 0.17  # s of their walk, which are added to the half metre
+
+
+def time_to_land(height: float, climb: float) -> float:
+    """Seconds from an order to set down until the motors stop, for a drone that is climbing at `climb`."""
+    speeding_up = max(DESCENT_SPEED + climb, 0.0) ** 2 / (2 * _ACCELERATION * DESCENT_SPEED)
+    return _DELAY + speeding_up + max(height - FLOOR, 0.0) / DESCENT_SPEED
+
+
+def over_furniture(room: Room, place: ArrayLike) -> bool:
+    return bool(room.names) and bool(room.obstacle_gaps(place).min() < OBSTACLE_GAP)
+
+
+def time_left(
+    path: np.ndarray, positions: np.ndarray, velocities: np.ndarray, past: np.ndarray, wary: bool
+) -> tuple[float, int]:
+    """The seconds until someone could be within half a metre of `path`, and who. It runs compiled as well.
+
+    They walk on as they are, or if `wary` do what they could: after t seconds they are then within
+    ½·agility·t² of that, and within top speed·t of where they are. The drone is taken to stop where its path
+    ends. Sinking can be undone, so it goes by the wary answer, and setting down by the other.
+    """
+    soonest, who, reserve = math.inf, 0, _WARY_RESERVE if wary else _RESERVE
+    for p in range(len(positions)):
+        vx, vy = velocities[p, 0], velocities[p, 1]
+        speed, change = math.hypot(vx, vy), math.hypot(vx - past[p, 0], vy - past[p, 1])
+        gained = max(speed - math.hypot(past[p, 0], past[p, 1]), 0.0)
+        agility = _AGILITY[0] + _AGILITY[1] * change if wary else 0.0
+        top = _TOP_SPEED[0] * speed + _TOP_SPEED[1] * gained
+        t = gap = seconds = math.inf
+        for k in range(len(path)):
+            t, dx, dy, before = (
+                k * STEP_SECONDS,
+                path[k, 0] - positions[p, 0],
+                path[k, 1] - positions[p, 1],
+                gap,
+            )
+            turning = math.hypot(dx - vx * t, dy - vy * t) - 0.5 * agility * t * t
+            gap = max(turning, math.hypot(dx, dy) - top * t) - INTRUSION_METRES - reserve * speed
+            if gap <= 0.0:
+                seconds = t + STEP_SECONDS * gap / (before - gap) if k else 0.0
+                break
+        if gap > 0.0:
+            seconds = t + gap / max(top, 1e-6)
+        if seconds < soonest:
+            soonest, who = seconds, p
+    return soonest, who
+
+
+class ProtectiveLanding:
+    """For one flight. Call `watch` and then `climb` at every tick. Heights are above the floor."""
+
+    def __init__(self, compiled: Callable[..., tuple[float, int]] = time_left) -> None:
+        """A caller that has loaded the compiler can pass `time_left`, compiled."""
+        self.descent: Descent = ""
+        self.person = ""  # who could arrive soonest, or whom the drone is setting down for
+        self.seconds_left = math.inf  # until they could
+        self.height = self.rate = 0.0  # m and m/s, when a command that is sent now arrives
+        self._time_left = compiled
+        self._last_chance = math.inf  # the same, if they walk on as they are
+        self._fix = -math.inf, 0.0  # its time, and the filtered height
+        self._sank_from = 0.0
+
+    @property
+    def spare_seconds(self) -> float:
+        return self.seconds_left - time_to_land(self.height, self.rate)
+
+    def watch(self, measured: float, age: float, height: float, path: np.ndarray, crowd: Crowd) -> None:
+        """Take a `height` from the time `measured`, which is `age` seconds ago, and the `path` from now."""
+        if (interval := measured - self._fix[0]) >= SAME_FIX:
+            to_height, to_rate = gains(interval, MEMORY)
+            miss = height - self._fix[1] - self.rate * interval if interval < 0.5 else 0.0
+            self.rate = self.rate + to_rate * miss if interval < 0.5 else 0.0
+            self._fix = measured, height - (1 - to_height) * miss
+        self.height = self._fix[1] + self.rate * age
+        people = path, crowd.positions, crowd.velocities, crowd.past_velocities
+        self.seconds_left, who = self._time_left(*people, True)
+        self._last_chance = self._time_left(*people, False)[0] if self.spare_seconds < 0 else math.inf
+        if self.descent != "setting_down":
+            self.person = crowd.names[who] if crowd.names else ""
+
+    def climb(
+        self, wanted: float, room: Room, place: ArrayLike, *, may_return: bool = True, trapped: bool = False
+    ) -> float:
+        """The vertical speed to command in place of `wanted`, for a drone at `place` in the plane.
+
+        A drone that is `trapped` sinks at once, since its next dodge may be a dash past someone.
+        """
+        falling = max(-self.rate, 0.0)
+        lowest = self.height - falling * (_BRAKING_DELAY + falling / (2 * _ACCELERATION))  # if it braked now
+        too_late = self._last_chance < time_to_land(self.height, self.rate)
+        if too_late and self.height < FLOOR + _NEAR and not self.descent:  # it has not left the floor yet
+            return min(wanted, 0.0)
+        if too_late and lowest < DODGE_HEIGHT + _NEAR:
+            self.set_down()
+        if self.descent == "setting_down":
+            return 0.0 if over_furniture(room, place) else -DESCENT_SPEED
+
+        if not self.descent and (wanted < -_NEAR or self.height > self._sank_from - _NEAR):
+            self._sank_from = 0.0
+        elif may_return and wanted > -_NEAR:
+            wanted = max(wanted, min(_GAIN * (self._sank_from - self.height), _RETURN_SPEED))
+        seconds = 0.0 if trapped else self.seconds_left
+        ceiling = max(FLOOR + DESCENT_SPEED * (seconds - time_to_land(FLOOR, 0.0)), DODGE_HEIGHT)
+        allowed = -DESCENT_SPEED if too_late else max(_GAIN * (ceiling - lowest), -DESCENT_SPEED)
+        held_down = allowed < (wanted if self.descent else min(wanted, 0.0))
+        self.descent = "sinking" if held_down else ""
+        if held_down:
+            self._sank_from = max(self._sank_from, self.height)
+        climb = max(min(wanted, allowed), -DESCENT_SPEED)
+        return max(wanted, 0.0) if held_down and over_furniture(room, place) else climb
+
+    def set_down(self) -> None:
+        """For good: only a new flight lifts the drone again."""
+        self.descent = "setting_down"

@@ -1,0 +1,151 @@
+"""At any walking pace, the drone is half a metre away or on the floor."""
+
+import math
+
+import numpy as np
+import pytest
+
+from mclq_core import Pilot
+from mclq_core.evaluation import fly
+from mclq_core.evaluation.chasers import Chaser
+from mclq_core.evaluation.firmware import FirmwareClimb
+from mclq_core.flight.protective_landing import DESCENT_SPEED, FLOOR, time_left, time_to_land
+from mclq_core.flight.room import Room
+
+ROOM = {"fence.min": (-2.5, -2.5, 0), "fence.max": (2.5, 2.5, 3), "task.kind": "hover"}
+
+
+def chased(pilot, speed, lead=0.5, seconds=10, **options):
+    chaser, commands = Chaser(Room.of(pilot.parameters), (-2.3, 1.9), speed, lead), []
+    flight = fly(
+        pilot, chaser, duration=seconds, start=(0, 0), watch=lambda _, c: commands.append(c), **options
+    )
+    return flight, commands
+
+
+def walk(*legs):
+    """Through (t, x, y) points, as (tick, 1, xy)."""
+    times, points = np.arange(0, legs[-1][0], 0.02), np.array(legs, float)
+    return np.stack([np.interp(times, points[:, 0], points[:, axis]) for axis in (1, 2)], axis=-1)[:, None]
+
+
+@pytest.mark.parametrize(("height", "climb"), [(0.27, 0), (1, 0), (1, -1), (1, 0.5), (2.5, 0)])
+def test_the_time_to_land_is_that_of_the_firmware_or_a_little_more(height, climb):
+    body, z, ticks = FirmwareClimb(), height, 0
+    for _ in range(100):
+        body.step(climb)
+    while z > FLOOR:
+        z, ticks = z + 0.02 * body.step(-DESCENT_SPEED), ticks + 1
+    assert -0.02 <= time_to_land(height, climb) - 0.02 * ticks < 0.08
+
+
+@pytest.mark.parametrize("distance", [1.0, 1.7])
+def test_the_time_left_of_a_hovering_drone_is_the_gap_over_the_speed(distance):
+    velocity = np.array([[0.0, 0.0], [-1.0, 0.0]])
+    seconds, who = time_left(
+        np.zeros((13, 2)), np.array([[0, 0.8], [distance, 0]]), velocity, velocity, False
+    )
+    assert (seconds, who) == (pytest.approx(distance - 0.5 - 0.12), 1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_walker_who_only_veers_gently_arrives_before_the_wary_time(seed):
+    random, times = np.random.default_rng(seed), np.arange(0, 1.2, 0.01)
+    place, velocity, drift = 1.5 * np.exp(6j * random.random()), 1.3 + 0j, complex(*random.normal(0, 0.4, 2))
+    velocity *= -place / abs(place) * np.exp(1j * random.normal(0, 0.3))
+    path, start, pace = (
+        np.array(z).reshape(-1, 1).view(float) for z in (drift * times[::10], place, velocity)
+    )
+    seconds, _ = time_left(path, start, pace, pace, True)
+    turns = np.exp(1j * np.linspace(-1, 1, 41)[:, None] / 1.3 * times)  # at up to 1 m/s²
+    gaps = abs(place + 0.01 * np.cumsum(velocity * turns, axis=1) - drift * times).min(axis=0)
+    assert seconds < math.inf and (gaps[times <= seconds] > 0.5).all()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"task.height": 0.3},
+        {"task.height": 2.2},
+        {"drone.max_speed": 0.3},
+        {"drone.max_speed": 0.8, "task.height": 1.6, "task.kind": "orbit"},
+        {"clearance": 0.4},
+        {"clearance": 2.0},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("speed", [1.6, 2.0])
+def test_someone_who_cannot_be_outrun_finds_the_drone_on_the_floor(make, changes, speed):
+    flight, commands = chased(make(ROOM | changes), speed)
+    assert flight.landings == 1 and flight.score.closest_m > 0.5 and flight.score.outside_fence_m == 0
+    assert np.diff(flight.heights[~flight.landed]).min() / 0.02 > -1.5
+    assert (commands[-1].descent, commands[-1].status, commands[-1].person) == (
+        "setting_down",
+        "cornered",
+        "p0",
+    )
+
+
+@pytest.mark.parametrize("controller", ["cbf", "none"])
+def test_a_baseline_sets_down_too_and_the_landing_is_counted(controller):
+    flight, _ = chased(Pilot(ROOM | {"controller": controller}), 1.6)
+    assert (flight.summary()["landings"], flight.summary()["intrusions"]) == (1, 0)
+
+
+@pytest.mark.parametrize("speed", [1.6, 2.0])
+def test_turned_off_it_keeps_its_height_and_is_caught_but_warns_in_time(make, speed):
+    flight, commands = chased(make(ROOM | {"protective_landing": False}), speed)
+    caught = np.argmax(np.hypot(*(flight.people[:, 0] - flight.path).T) < 0.5)
+    assert caught and flight.heights == pytest.approx(1, abs=0.02) and not any(c.descent for c in commands)
+    assert {command.status for command in commands[caught - 35 : caught]} == {"cornered"}
+
+
+def test_a_caller_who_ignores_the_vertical_command_gets_the_same_dodge(make):
+    def planar(landing):
+        pilot, person = make(ROOM | {"protective_landing": landing}), walk((0, -2, 0.1), (1.5, 1, 0))
+        return np.array(
+            [pilot.step(0.02 * k, (0, 0, 1), {"ann": at[0]}).velocity for k, at in enumerate(person)]
+        )
+
+    on, off = planar(True), planar(False)
+    assert np.array_equal(on[:, :2], off[:, :2]) and on[:, 2].min() == -DESCENT_SPEED and not off[:, 2].any()
+
+
+def test_it_sinks_for_someone_who_rushes_past_and_climbs_back(make):
+    slow = make(ROOM | {"drone.max_speed": 0.1})
+    flight = fly(slow, walk((0, -5, 0.8), (5, 5, 0.8), (7, 5, 0.8)), start=(0, 0))
+    assert flight.landings == 0 and 0.2 < flight.heights.min() < 0.7
+    assert flight.heights[-1] == pytest.approx(1, abs=0.05)
+
+
+def test_it_keeps_its_height_past_someone_who_stands(make):
+    assert fly(make(), walk((0, 0, 1.5), (8, 0, 1.5)), start=(1.5, 0)).heights.min() > 0.97
+
+
+def test_it_stays_down_until_it_is_reset(make):
+    pilot = make(ROOM)
+    chased(pilot, 2.0)
+    later = [pilot.step(t, (0, 0, 0), {}) for t in (30, 60)]
+    assert all(command.velocity[2] < 0 for command in later)
+    pilot.reset()
+    assert pilot.step(0, (0, 0, 0), {}).velocity[2] > 0
+
+
+def test_someone_beside_a_drone_that_has_not_yet_flown_only_delays_its_climb(make):
+    pilot = make(ROOM)
+    assert pilot.step(0, (0, 0, 0), {"ann": (0.3, 0, 1)}).velocity[2] == 0
+    assert pilot.step(30, (0, 0, 0), {}).velocity[2] > 0
+
+
+def test_it_does_not_come_down_on_furniture(make):
+    pilot = make(ROOM | {"obstacles.circles": (0, 0, 0.5)})
+    assert all(pilot.step(0.02 * k, (0, 0, 1), {"ann": (0.3, 0, 1)}).velocity[2] >= 0 for k in range(5))
+
+
+def test_the_simulated_operator_takes_off_again_and_the_floor_is_no_intrusion(make):
+    pilot = make(ROOM | {"drone.max_speed": 0.1})
+    flight = fly(pilot, walk((0, -4, 0), (6, 4, 0), (12, 4, 0)), start=(0, 0))
+    gaps = np.hypot(*(flight.people[:, 0] - flight.path).T)
+    assert gaps.min() < 0.3 and (flight.landings, flight.score.intrusions) == (1, 0)
+    assert flight.heights[-1] > 0.9 and gaps[np.flatnonzero(flight.landed)[-100:]].min() >= 2
