@@ -7,11 +7,13 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 Values = Mapping[str, Any]
+_SHOWN = 12  # values of a list, in an error
 
 
 class ParameterError(ValueError):
@@ -48,6 +50,8 @@ class Parameter:
             value = value.tolist()
         if isinstance(value, str | bytes) or not isinstance(value, Sequence):
             raise self._error(f"a list, such as {list(self.default)}", value)
+        if any(isinstance(entry, list | tuple | Mapping | np.ndarray) for entry in value):
+            raise self._nested_error(value)
         if self.length is not None and len(value) != self.length:
             raise self._error(f"a list of {self.length} values", value)
         return tuple(self._check_item(entry, self.item) for entry in value)
@@ -82,6 +86,17 @@ class Parameter:
         if not low <= number <= high:
             raise self._error(f"from {low:g} to {high:g} {self.unit}".rstrip(), value)
         return kind(number)
+
+    def _nested_error(self, entries: Sequence[object]) -> ParameterError:
+        """ROS has no lists of lists, so show the user's own numbers in one."""
+        rows = (entry if isinstance(entry, list | tuple | np.ndarray) else [entry] for entry in entries)
+        flat = list(islice(chain.from_iterable(rows), _SHOWN + 1))
+        example = ""
+        if all(isinstance(item, numbers.Real | str) for item in flat):
+            example = f", as in [{', '.join(map(str, flat[:_SHOWN]))}{', ...' * (len(flat) > _SHOWN)}]"
+        return ParameterError(
+            f"'{self.name}' cannot hold nested lists or keys. Write one flat list{example}. ({self.help})"
+        )
 
     def _error(self, wanted: str, value: object) -> ParameterError:
         return ParameterError(f"'{self.name}' must be {wanted}, not {value!r}.")

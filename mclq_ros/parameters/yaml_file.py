@@ -19,6 +19,7 @@ from mclq_core.text import read_text
 MAX_CHARACTERS = 2**20
 MAX_DEPTH = 32
 MAX_ENTRIES = 10_000  # aliases can make millions of a few lines
+_MAX_NESTED = 20  # values of a list in a list that are looked at, for the same reason
 SECTION = "ros__parameters"
 _LAYOUT = f"Write the node's name (or /**), under it '{SECTION}:', and under that the parameters."
 _WORDS: dict[str, object] = {
@@ -70,8 +71,15 @@ def value_of(parameter: Parameter, written: yaml.Node | str) -> Any:
         text = "" if _is_blank(node) else node.value
         return text if is_text else _WORDS.get(text.lower(), text)
 
+    def entry(node: yaml.Node) -> object:
+        """What is nested goes on to `check`, whose error shows the flat form."""
+        if isinstance(node, yaml.SequenceNode):
+            inner = node.value[:_MAX_NESTED]
+            return [each.value if isinstance(each, yaml.ScalarNode) else {} for each in inner]
+        return {} if isinstance(node, yaml.MappingNode) else item(node)
+
     if isinstance(written, yaml.SequenceNode):
-        return parameter.check([item(node) for node in written.value])
+        return parameter.check([entry(node) for node in written.value])
     return parameter.check(item(written))
 
 
