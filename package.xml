@@ -30,7 +30,7 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- cflib, openvr, mcap, rosbags and a recent Numba come from pip: see docs/install.md. -->
+  <!-- c3d, cflib, openvr, mcap, rosbags and a recent Numba come from pip: see docs/install.md. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
