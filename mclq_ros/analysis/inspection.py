@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +9,10 @@ import numpy as np
 
 from mclq_core.evaluation.resample import longest_bridged, seconds_seen
 from mclq_core.flight.settings import PILOT
-from mclq_ros.recordings.checks import top_speed
+from mclq_ros.recordings.checks import pose_rate, top_speed
 from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.recordings.recording import Recording
 
-_DRONE = re.compile(r"drone|crazyflie|(?<![a-z])(cf|uav|quad|tello)", re.IGNORECASE)
-_FIXED = 0.1  # m within which a body is furniture
 _BEYOND = 0.5  # m from where people go to the fence
 _LEAST_HALF_WIDTH = 1.5  # m
 _MAX_DRAWN = 20_000  # poses of a body
@@ -24,15 +21,13 @@ _MAX_NAMED = 20  # bodies in a legend
 
 def describe(body: Trajectory, is_drone: bool) -> dict[str, Any]:
     """The figures of one body, in seconds and metres with z up. What the file cannot tell is None."""
-    waits = np.diff(body.times)
-    waits = waits[waits <= longest_bridged(body.times)]
-    speed = top_speed(body)
+    rate, speed = pose_rate(body), top_speed(body)
     low, high = body.positions.min(axis=0), body.positions.max(axis=0)
     return {
         "role": "drone" if is_drone else "marker" if body.is_marker else "body",
         "source": body.source,
         "samples": body.samples,
-        "rate_hz": round(1 / float(np.median(waits)), 1) if len(waits) else None,
+        "rate_hz": None if rate is None else round(rate, 1),
         "seen_s": round(float(seconds_seen(body.times)[-1]), 3),
         "first_m": _rounded(body.positions[0]),
         "height_m": round(float(np.median(body.positions[:, 2])), 3) if len(low) == 3 else None,
@@ -45,17 +40,6 @@ def describe(body: Trajectory, is_drone: bool) -> dict[str, Any]:
 
 def _rounded(values: np.ndarray) -> list[float]:
     return [round(value, 4) + 0.0 for value in values.tolist()]
-
-
-def likely_roles(recording: Recording) -> tuple[list[Trajectory], Trajectory | None]:
-    """The people and the drone. A name such as cf1 marks the drone, and what never moves is no person."""
-    drone = next((body for body in recording.bodies if body.name == recording.drone_name), None)
-    others = [body for body in recording.bodies if body is not drone]
-    unlike_drones = [body for body in others if not _DRONE.search(body.name)]
-    if not drone and 0 < len(unlike_drones) < len(others):
-        drone = next(body for body in others if body not in unlike_drones)
-    people = unlike_drones or others
-    return [body for body in people if np.ptp(body.positions, axis=0).max() > _FIXED] or people, drone
 
 
 def fitted_room(people: list[Trajectory]) -> dict[str, Any]:

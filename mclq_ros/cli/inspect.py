@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mclq_ros.analysis.inspection import describe, draw, fitted_room, likely_roles
+from mclq_ros.analysis.inspection import describe, draw, fitted_room
 from mclq_ros.cli.sources import add_source_arguments, request_of
-from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.recordings.recording import Recording, read_request
+from mclq_ros.recordings.roles import Roles, likely_roles
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -30,48 +30,52 @@ def run(args: argparse.Namespace) -> int:
             f"--plot must name a {', '.join(_PICTURES)} file that can be written, not {args.plot}."
         )
     recording = read_request(args.path, replace(request_of(args), every_body=True), progress=True)
-    people, drone = likely_roles(recording)
-    room = fitted_room(people or recording.bodies)
+    roles = _roles(args, recording)
+    room = fitted_room(roles.people or recording.bodies)
     if args.plot:
         draw(recording, room, args.plot)
     result = {
         "format": recording.format,
         "duration_s": round(recording.seconds, 3),
         "bodies": {body.name: describe(body, body.name == recording.drone_name) for body in recording.bodies},
-        "notes": recording.notes,
+        "notes": [*recording.notes, *roles.reasons],
         "doubts": recording.doubts,
-        "replay": _replay_command(args, recording, people, drone, room),
+        "replay": _replay_command(args, recording, roles, room),
     }
-    print(json.dumps(result) if args.json else _text(result))
+    print(json.dumps(result) if args.json else _text(result, roles.reasons))
     return 0
 
 
+def _roles(args: argparse.Namespace, recording: Recording) -> Roles:
+    """As the user or our own bag has them, or else as they seem to be."""
+    if args.person or any(body.is_gated for body in recording.bodies):
+        return Roles([body for body in recording.bodies if body.name in recording.people], None)
+    roles = likely_roles(recording)
+    if not roles.people:
+        raise ValueError(" ".join(dict.fromkeys(body.problem for body in recording.bodies)))
+    return roles
+
+
 def _replay_command(
-    args: argparse.Namespace,
-    recording: Recording,
-    people: list[Trajectory],
-    drone: Trajectory | None,
-    room: dict[str, Any],
+    args: argparse.Namespace, recording: Recording, roles: Roles, room: dict[str, Any]
 ) -> str:
     words = ["mclq", "replay", str(args.path)]
-    is_ours = any(body.is_gated for body in recording.bodies)
     sources, flown = args.person, args.drone
-    if not is_ours and len(recording.bodies) > 1:
-        sources = sources or [
-            body.source for body in people if not body.is_marker
-        ]  # replay sorts markers out
-        flown = flown or (drone.source if drone and drone.source not in sources and not args.person else None)
-    options = [("--person", source) for source in sources] + [("--drone", flown), ("--unit", args.unit)]
-    options += [("--rate", args.rate and f"{args.rate:.12g}"), ("--columns", args.columns)]
+    if not sources and not any(body.is_gated for body in recording.bodies):
+        sources, flown = [body.source for body in roles.people], roles.drone and roles.drone.source
+    # The few bodies that it names may not show what all of them did.
+    unit, up = recording.inferred.get("unit", args.unit), recording.inferred.get("up", args.up)
+    options = [("--unit", unit), ("--rate", args.rate and f"{args.rate:.12g}")]
+    options += [("--columns", args.columns), *(("--person", each) for each in sources), ("--drone", flown)]
     if not recording.parameters:  # our own bags bring their room
         options += [("--set", f"{name}={value}".replace(" ", "")) for name, value in room.items()]
-    words += [f"--{args.up}-up"] if args.up else []
+    words += [f"--{up}-up"] if up else []
     for flag, value in options:
         words += [] if not value else [f"{flag}={value}"] if value.startswith("-") else [flag, value]
     return shlex.join(words)
 
 
-def _text(result: dict[str, Any]) -> str:
+def _text(result: dict[str, Any], reasons: list[str]) -> str:
     rows = [["", "samples", "rate (Hz)", "seen (s)", "height (m)", "x (m)", "y (m)", "top speed (m/s)"]]
     for name, body in result["bodies"].items():
         figures = (("rate_hz", 1), ("seen_s", 2), ("height_m", 2))
@@ -86,12 +90,13 @@ def _text(result: dict[str, Any]) -> str:
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in rows]
-    notes = [f"{'Doubt' if note in result['doubts'] else 'Note'}: {note}" for note in result["notes"]]
+    defects = [note for note in result["notes"] if note not in reasons]
+    notes = [f"{'Doubt' if note in result['doubts'] else 'Note'}: {note}" for note in defects]
     parts = [
         [f"{result['format']}, {result['duration_s']:,.2f} s. Positions are shown in metres, with z up."],
         table,
         notes or ["No defect was found."],
-        ["Fly against it in a room that fits:", result["replay"]],
+        [*reasons, "Fly against it in a room that fits:", result["replay"]],
     ]
     return "\n\n".join("\n".join(lines) for lines in parts)
 

@@ -7,7 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from mclq_core.evaluation.resample import longest_bridged
-from mclq_ros.recordings.contents import MAX_HOURS, MAX_PERSON_HOURS, Contents, Trajectory
+from mclq_ros.recordings import names
+from mclq_ros.recordings.bags.files import listing
+from mclq_ros.recordings.contents import MAX_HOURS, MAX_PERSON_HOURS, Contents, Request, Trajectory
+from mclq_ros.recordings.held_poses import is_noisy
 from mclq_ros.recordings.repairs import is_erratic, jumps
 from mclq_ros.tracking.plausible import TOP_SPEED, Motion
 
@@ -52,6 +55,59 @@ def note_defects(body: Trajectory) -> None:
         )
 
 
+def note_frames(contents: Contents, request: Request) -> None:
+    """Say where positions may not be in the room's frame. A user who names the up axis has looked."""
+    for frame in sorted({body.frame for body in contents.people if names.is_sensor_frame(body.frame)}):
+        is_camera = names.is_optical_frame(frame)
+        what = "a camera's, in which no axis is up" if is_camera else "on a robot or a sensor, which may move"
+        advice = "" if is_camera else " If it stood still and level, --z-up takes it as it is."
+        (contents.notes if request.up else contents.doubts).append(
+            f"People are given in the frame '{frame}'. By its name that is {what}, and no transform leads "
+            f"from it to the room. Record a bag with /tf and /tf_static too.{advice}"
+        )
+    room = next((body.frame for body in contents.bodies if body.frame), "")
+    if room and (unframed := [body.topic or body.name for body in contents.bodies if body.frames == ("",)]):
+        contents.notes.append(
+            f"{listing(dict.fromkeys(unframed), 5)} names no frame, and may not share '{room}'. If it does "
+            "not, distances between bodies are wrong."
+        )
+
+
+def is_ghost(body: Trajectory, bodies: list[Trajectory]) -> bool:
+    """Whether its one pose is what a tracking system sends for a body that it knows, but never sees.
+
+    A measured body trembles. A made-up one may not, but it stands at round numbers among smooth tracks.
+    """
+    if body.is_gated or not body.has_one_pose or len(bodies) < 2:
+        return False
+    is_round = np.allclose(body.positions[0], body.positions[0].round(2), rtol=0, atol=1e-6)
+    return not is_round or any(is_noisy(other.positions) for other in bodies)
+
+
+def note_ghosts(contents: Contents) -> None:
+    """A drone that was never seen has no flight to score. A person stays, which errs on the safe side."""
+    for body in [body for body in contents.bodies if is_ghost(body, contents.bodies)]:
+        finding = "has one pose, bit for bit, from start to end, as a driver sends for a body it never sees"
+        if body is contents.drone:
+            contents.notes.append(f"The drone '{body.name}' {finding}. There is no recorded flight to score.")
+            contents.drone = None
+        else:
+            body.defects.append(f"it {finding}")
+
+
+def pose_rate(body: Trajectory) -> float | None:
+    """Poses a second while it is seen. None if it has a single pose."""
+    waits = np.diff(body.times)
+    waits = waits[waits <= longest_bridged(body.times)]
+    if not len(waits):
+        return None
+    # Missed frames do not lower the rate. But where poses come in bursts, the usual wait is no period.
+    usual = waits[np.abs(waits / np.median(waits) - 1) < 0.75]
+    if usual.sum() > waits.sum() / 2 and not body.thinned:
+        return float(1 / usual.mean())
+    return float((len(waits) + body.thinned) / waits.sum())
+
+
 def top_speed(body: Trajectory) -> float | None:
     """In the plane, and never across a dropout or a jump. None if it is never seen for long enough."""
     broken = jumps(body.rows) | (np.diff(body.times) > longest_bridged(body.times))
@@ -90,5 +146,5 @@ def doubt_people(contents: Contents) -> None:
                 f"'{body.name}' jumps at {jumps(body.rows).mean():.0%} of its poses, which no person does. "
                 "Check that it is one body (--person, --columns), and the decimal marks of its numbers."
             )
-        if (problem := motion.height_problem()) and not body.is_gated:
+        if (problem := motion.height_problem()) and not (body.is_gated or names.is_optical_frame(body.frame)):
             body.defects.append(f"it {problem}. Check the floor's level and the up axis (--y-up, --z-up)")

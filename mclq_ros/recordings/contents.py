@@ -12,6 +12,8 @@ from mclq_ros.tracking.plausible import UNITS
 
 MAX_HOURS = 6.0
 MAX_PERSON_HOURS = 24.0
+MAX_METRES = 1000.0  # from the origin
+MAX_POSES = 20_000_000  # of the bodies that are read from an export or a table
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ class Trajectory:
     marker: str = ""  # the one of its markers or bones that stands for it
     is_gated: bool = False  # by our own tracker, so that it is just what the pilot saw
     defects: list[str] = field(default_factory=list)  # each reads on from the body's name
+    unrepaired: np.ndarray | None = None  # its rows before the repairs, if those changed any
+    thinned: int = 0  # poses that came too fast to be kept
+    frames: tuple[str, ...] = ()  # the tf frame that it was published in, and each that it was carried to
+    problem: str = ""  # why it can be shown but not replayed
 
     @property
     def times(self) -> np.ndarray:
@@ -57,6 +63,16 @@ class Trajectory:
     def positions(self) -> np.ndarray:
         return self.rows[:, 1:]
 
+    @property
+    def frame(self) -> str:
+        """The tf frame of its rows. Empty where the file names none."""
+        return self.frames[-1] if self.frames else ""
+
+    @property
+    def has_one_pose(self) -> bool:
+        """Whether it is at one position, bit for bit, at every one of several times."""
+        return len(self.rows) > 1 and not np.ptp(self.positions, axis=0).any()
+
 
 @dataclass
 class Contents:
@@ -65,7 +81,9 @@ class Contents:
     drone: Trajectory | None = None
     up: str = "z"  # the format's usual axis
     seconds: float = 0.0  # from its first frame to its last, even if nobody is tracked in those
+    is_upright: bool = False  # the shape of its markers has shown that `up` is right
     has_seconds: bool = True  # False where nothing says that its times are seconds
+    inferred: dict[str, str] = field(default_factory=dict)  # the "unit" and "up" that the bodies showed
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # notes that say that it may be misread, and the fix
 

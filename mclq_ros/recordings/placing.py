@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from mclq_ros.recordings.contents import Contents, Request, Trajectory
+from mclq_ros.recordings import names
+from mclq_ros.recordings.contents import MAX_METRES, Contents, Request, Trajectory
 from mclq_ros.tracking.plausible import HEIGHTS, TOP_SPEED, UNITS, Motion, z_up_metres
 
 _UNIT_NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres"}
 _ROOM = 30.0  # numbers no larger than this are metres, or else all lie within a hand's reach of the origin
-_MAX_METRES = 1000.0
 _HEADS = (0.9, 2.3)  # m
 _STROLL = 0.2  # m/s
 _WALK = 1.2  # m that a body must cover before its level says anything
@@ -36,16 +36,18 @@ def to_metres(contents: Contents, request: Request) -> None:
             unit = _only_unit(label, people or bodies, size, found)
             if unit != "m":
                 found = unit
+                if len(topics) == 1:  # as --unit would apply to every topic
+                    contents.inferred["unit"] = unit
                 contents.notes.append(
                     f"Read {label} as {_UNIT_NAMES[unit]}, the only unit in which a person moves so. "
                     "--unit overrides this."
                 )
         for body in bodies:
             body.rows[:, 1:] *= UNITS[unit or "m"]
-        if size * UNITS[unit or "m"] > _MAX_METRES:
+        if size * UNITS[unit or "m"] > MAX_METRES:
             raise ValueError(
                 f"Positions in {label} are {size * UNITS[unit or 'm']:,.0f} m from the origin, and "
-                f"{_MAX_METRES:g} m is the limit. Give them in metres from within the room, or give --unit."
+                f"{MAX_METRES:g} m is the limit. Give them in metres from within the room, or give --unit."
             )
 
 
@@ -70,16 +72,22 @@ def _only_unit(label: str, bodies: list[Trajectory], size: float, of_others: str
 
 def to_z_up(contents: Contents, request: Request) -> None:
     """Turn every body, which is in metres, so that z is its height."""
-    walking = {body.name: Motion.of(body.times, body.positions) for body in contents.people}
+    # No axis of a tilted camera is up, and `note_frames` gives better advice than an option.
+    upright = [body for body in contents.people if not names.is_optical_frame(body.frame)]
+    walking = {body.name: Motion.of(body.times, body.positions) for body in upright}
     if any(body.positions.shape[1] == 2 for body in contents.bodies):
         if request.up == "y":
             raise ValueError("--y-up needs a z column: without one, x and y are already those of the floor.")
         return
     if request.up is None and any(body.is_gated for body in contents.bodies):
         return
-    up = _up_axis(walking, contents, request.up)
+    up = contents.up if contents.is_upright else _up_axis(walking, contents, request.up)
+    if contents.is_upright or up != (request.up or contents.up):
+        contents.inferred["up"] = up
     for body in contents.bodies:
         body.rows[:, 1:] = z_up_metres(body.positions, up)
+        if body.unrepaired is not None:
+            body.unrepaired[:, 1:] = z_up_metres(body.unrepaired[:, 1:], up)
 
 
 def _up_axis(walking: dict[str, Motion], contents: Contents, asked: str | None) -> str:

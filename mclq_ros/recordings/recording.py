@@ -13,7 +13,8 @@ import numpy as np
 from mclq_ros.recordings.bags.files import is_bag, listing
 from mclq_ros.recordings.bags.flight_log import ON_TASK, FlightLog
 from mclq_ros.recordings.bags.reader import read_bag
-from mclq_ros.recordings.checks import check_times, doubt_people, note_defects
+from mclq_ros.recordings.c3d_file import is_c3d, read_c3d
+from mclq_ros.recordings.checks import check_times, doubt_people, note_defects, note_frames, note_ghosts
 from mclq_ros.recordings.contents import Contents, Request, Trajectory
 from mclq_ros.recordings.markers import one_marker_each
 from mclq_ros.recordings.placing import to_metres, to_z_up
@@ -38,6 +39,7 @@ class Recording:
     format: str = ""
     seconds: float = 0.0  # from the file's first frame to its last
     bodies: list[Trajectory] = field(default_factory=list)  # the same tracks, with heights and defects
+    inferred: dict[str, str] = field(default_factory=dict)  # the "unit" and "up" that the bodies showed
 
     @property
     def tracks(self) -> dict[str, np.ndarray]:
@@ -82,7 +84,8 @@ def read_request(path: Path, request: Request, *, progress: bool = False) -> Rec
         names = listing(map(str, recordings_in(path)), 10)
         raise ValueError(f"{path} is not a bag. Name one recording in it: {names}.")
     else:
-        contents, log = read_text_file(path, request, progress), FlightLog()
+        read = read_c3d if is_c3d(path) else read_text_file
+        contents, log = read(path, request, progress), FlightLog()
     _drop_untracked(path, contents, request)
     is_short = all(len(body.rows) <= _KEY_FRAMES for body in contents.bodies)
     if request.scripted and is_short and contents.format.startswith("table"):
@@ -102,6 +105,7 @@ def read_request(path: Path, request: Request, *, progress: bool = False) -> Rec
         contents.format,
         contents.seconds,
         contents.bodies,
+        contents.inferred,
     )
 
 
@@ -110,7 +114,7 @@ def recordings_in(path: Path) -> list[Path]:
     if is_bag(path) or not path.is_dir():
         return [path]
     visible = (entry for entry in sorted(path.iterdir()) if not entry.name.startswith("."))
-    found = [entry for entry in visible if is_bag(entry) or is_text_recording(entry)]
+    found = [entry for entry in visible if is_bag(entry) or is_c3d(entry) or is_text_recording(entry)]
     if not found:
         raise ValueError(f"{path} is not a bag, and has no .csv file, export or bag in it.")
     return found
@@ -122,11 +126,13 @@ def _judge(path: Path, contents: Contents, request: Request) -> None:
     for body in contents.bodies:
         repair(body)
     _drop_untracked(path, contents, request)
+    note_ghosts(contents)
     to_z_up(contents, request)
     if not request.people and not request.every_body:
         one_marker_each(contents)
     for body in contents.bodies:
         note_defects(body)
+    note_frames(contents, request)
     doubt_people(contents)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mclq_core.evaluation.resample import GAP_SECONDS
 from mclq_ros.recordings.contents import Trajectory
+from mclq_ros.recordings.held_poses import held_poses
 from mclq_ros.tracking.plausible import JUMP, TOP_SPEED, lost_poses
 
 _MIN_SPACING = 0.008  # s
@@ -15,6 +16,7 @@ _LONGEST_STALL = 2.5  # s: a longer wait is a dropout, and says nothing about th
 _BUNCHED = 0.3  # of the mean period
 _LATE = 0.005  # s: less does no harm
 _MOVING = 0.3  # m/s by the stamps: under this, bunched poses do no harm
+_COARSE = 0.02  # m: rounding to this step shows in a person's speed
 _MANY_JUMPS = 0.05  # of all steps: these are no stray poses, and nothing says which to believe
 
 
@@ -23,17 +25,19 @@ def repair(body: Trajectory) -> None:
     if body.is_gated:
         body.rows = body.rows[_spaced(body.times)]
         return
-    lost = lost_poses(body.times, body.positions)
-    _spread_bursts(body, ~(lost.placeholder | lost.frozen))
-    # Made-up tracks, which have no heights or never move, repeat by design.
-    if lost.still.any() and body.positions.shape[1] == 3 and np.ptp(body.positions, axis=0).any():
-        seconds = np.diff(body.times)[lost.still[1:]].sum()
-        body.defects.append(f"for {seconds:.1f} s its pose repeats exactly. It was taken to stand still")
-    _leave_out_lost(body, lost.placeholder, lost.frozen)
+    as_recorded = body.rows.copy()
+    _leave_out_placeholders(body)
+    if not len(body.rows):
+        return
+    lost = _tell_held_poses(body)
+    _spread_bursts(body, ~lost)
+    _leave_out(body, lost)
     if (repeated := np.diff(body.times, prepend=-np.inf) == 0).any():
         body.defects.append(f"{repeated.sum():,} of {len(repeated):,} poses repeat a time and were left out")
         body.rows = body.rows[~repeated]
     _leave_out_strays(body)
+    if not np.array_equal(body.rows, as_recorded):
+        body.unrepaired = as_recorded[np.diff(as_recorded[:, 0], prepend=-np.inf) > 0]
 
 
 def _spaced(times: np.ndarray) -> np.ndarray:
@@ -55,21 +59,49 @@ def is_erratic(rows: np.ndarray) -> bool:
     return bool(jumps(rows).sum() > max(2, _MANY_JUMPS * len(rows)))
 
 
-def _leave_out_lost(body: Trajectory, placeholder: np.ndarray, frozen: np.ndarray) -> None:
+def _leave_out(body: Trajectory, poses: np.ndarray) -> None:
+    body.rows, body.samples = body.rows[~poses], body.samples - int(poses.sum())
+
+
+def _leave_out_placeholders(body: Trajectory) -> None:
+    placeholder = lost_poses(body.times, body.positions).placeholder
     if placeholder.any():
         what = "one fixed point" if body.positions[placeholder].any() else "zeros"
         body.defects.append(
             f"{placeholder.sum():,} poses are {what}, as a driver sends for a lost body, and were left out"
         )
-    if frozen.any():
-        first, last = np.flatnonzero(np.diff(np.r_[False, frozen, False])).reshape(-1, 2).T
+        _leave_out(body, placeholder)
+
+
+def _tell_held_poses(body: Trajectory) -> np.ndarray:
+    """Say why its poses repeat, and leave out those sent twice. Returns which of the rest were lost."""
+    held = held_poses(body.times, body.positions)
+    waits = np.diff(body.times, prepend=body.times[0])
+    if held.frozen.any():
+        first, last = np.flatnonzero(np.diff(np.r_[False, held.frozen, False])).reshape(-1, 2).T
         longest = (body.times[last - 1] - body.times[first - 1]).max()
         body.defects.append(
             f"its pose is frozen {len(first):,}×: it repeats bit for bit for up to {longest:.2g} s and then "
-            f"jumps, as a driver holds a lost body. Those {frozen.sum():,} poses were left out"
+            f"jumps, as a driver holds a lost body. Those {held.frozen.sum():,} poses were left out"
         )
-    body.rows = body.rows[~(placeholder | frozen)]
-    body.samples -= int((placeholder | frozen).sum())
+    if held.abandoned.any():
+        body.defects.append(
+            f"it stops dead, and repeats bit for bit for its last {waits[held.abandoned].sum():.1f} s, as a "
+            f"driver holds a lost body. Those {held.abandoned.sum():,} poses were left out"
+        )
+    if held.rounding >= _COARSE:
+        body.defects.append(
+            f"its positions are rounded to {held.rounding:.2g} m. All were kept, but distances are only that "
+            "exact, and the steps between them raise a calibrated λ"
+        )
+    # Made-up tracks, which have no heights, repeat by design.
+    elif held.still.any() and body.positions.shape[1] == 3 and not body.has_one_pose:
+        seconds = waits[held.still].sum()
+        body.defects.append(f"for {seconds:.1f} s its pose repeats exactly. It was taken to stand still")
+    if held.resent.any():
+        body.defects.append(f"{held.resent.sum():,} poses are the one before sent again, and were left out")
+        _leave_out(body, held.resent)
+    return np.asarray((held.frozen | held.abandoned)[~held.resent])
 
 
 def _spread_bursts(body: Trajectory, real: np.ndarray) -> None:
@@ -114,4 +146,4 @@ def _leave_out_strays(body: Trajectory) -> None:
             stray[away:back] = True
     if stray.any():
         body.defects.append(f"{stray.sum():,} poses leap away and back, and were left out")
-        body.rows, body.samples = body.rows[~stray], body.samples - int(stray.sum())
+        _leave_out(body, stray)

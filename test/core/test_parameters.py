@@ -21,6 +21,7 @@ def test_values_take_their_declared_types():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
+        ({"obstacles.boxes": [(0, 0, 1, 1), (2, 2, 3, 3)]}, "0, 0, 1, 1, 2, 2, 3, 3"),
         ({"lamda": 1}, "Did you mean 'lambda'"),
         ({"m": 1}, "Did you mean 'M'"),
         ({"lambda": -1}, "'lambda' must be from 0 to inf"),

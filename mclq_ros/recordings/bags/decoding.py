@@ -30,6 +30,11 @@ _DRIVERS = {
         "NamedPose": "string name\ngeometry_msgs/Pose pose",
         "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
     },
+    "people_msgs": {
+        "Person": "string name\ngeometry_msgs/Point position\ngeometry_msgs/Point velocity\n"
+        "float64 reliability\nstring[] tagnames\nstring[] tags",
+        "People": "std_msgs/Header header\nPerson[] people",
+    },
     "mocap4r2_msgs": _MOCAP4ROS2,
     "mocap_msgs": _MOCAP4ROS2,
     "vicon_receiver": _VICON_RECEIVER,

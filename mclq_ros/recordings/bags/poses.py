@@ -33,16 +33,24 @@ def _people(message: Any) -> Iterator[_Pose]:
     return ((person.name, message.header, person.position, None, person.age) for person in seen)
 
 
+def _named_poses(message: Any) -> Iterator[_Pose]:
+    return ((entry.name, message.header, entry.pose.position, None, 0) for entry in message.poses)
+
+
+# With their packages, since others have types of the same names, such as people_msgs/People.
 # Where one body is on several topics, the type that comes first here is preferred.
-READERS: dict[str, Callable[[Any], Any]] = {
-    "People": _people,
-    "NamedPoseArray": lambda m: ((entry.name, m.header, entry.pose.position, None, 0) for entry in m.poses),
-    "TFMessage": lambda m: _transforms(m.transforms),
-    "tfMessage": lambda m: _transforms(m.transforms),
-    "TransformStamped": lambda m: ((m.child_frame_id, m.header, m.transform.translation, None, 0),),
-    "Odometry": lambda m: ((m.child_frame_id, m.header, m.pose.pose.position, None, 0),),
-    "PoseStamped": lambda m: (("", m.header, m.pose.position, None, 0),),
-    "PoseWithCovarianceStamped": lambda m: (("", m.header, m.pose.pose.position, None, 0),),
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "mclq_ros/msg/People": _people,
+    "motion_capture_tracking_interfaces/msg/NamedPoseArray": _named_poses,
+    "motion_capture_tracking/msg/NamedPoseArray": _named_poses,
+    "tf2_msgs/msg/TFMessage": lambda m: _transforms(m.transforms),
+    "tf/msg/tfMessage": lambda m: _transforms(m.transforms),
+    "geometry_msgs/msg/TransformStamped": lambda m: (
+        (m.child_frame_id, m.header, m.transform.translation, None, 0),
+    ),
+    "nav_msgs/msg/Odometry": lambda m: ((m.child_frame_id, m.header, m.pose.pose.position, None, 0),),
+    "geometry_msgs/msg/PoseStamped": lambda m: (("", m.header, m.pose.position, None, 0),),
+    "geometry_msgs/msg/PoseWithCovarianceStamped": lambda m: (("", m.header, m.pose.pose.position, None, 0),),
 }
 TF_TYPES = ("TFMessage", "tfMessage")
 UNNAMED_TYPES = ("PoseStamped", "PoseWithCovarianceStamped")
@@ -54,8 +62,9 @@ class Body:
 
     topic: str
     name: str  # empty where the message type names none
-    type: str
+    type: str  # without its package, if it is one of the usual types
     count: int = 0
+    thinned: int = 0  # poses that came too fast to be kept
     frames: set[str] = field(default_factory=set)  # that its poses are given in
     values: array[float] | None = field(default_factory=lambda: array("d"))  # None: not kept
     began: tuple[float, float] | None = None  # the first log time and stamp
@@ -81,10 +90,13 @@ class Survey:
     def __init__(self, bag: Bag) -> None:
         self.bag = bag
         self._bodies: dict[str, dict[str, Body]] = {}
-        self._usual = [topic for kind in READERS for topic in bag.of_type(kind)]
+        self._usual = [
+            name for kind in _READERS for name in sorted(bag.topics) if bag.topics[name].type == kind
+        ]
         others = {name: shape_of(topic) for name, topic in bag.topics.items() if name not in self._usual}
         self._shapes = {name: shape for name, shape in sorted(others.items()) if shape}
         self.lists = [name for name, shape in self._shapes.items() if shape.entries]
+        self.tf_topics = [name for name in bag.of_type(*TF_TYPES) if name in self._usual]
         self.topics = [*self._usual, *self._shapes]  # all that have positions, the best type first
 
     def unit(self, topic: str) -> str | None:
@@ -116,12 +128,13 @@ class Survey:
                 body.values = None
         if missing := {body for body in wanted if body.values is None}:
             for body in missing:
-                body.values, body.count = array("d"), 0
+                body.values, body.count, body.thinned = array("d"), 0, 0
             self._read({body.topic for body in missing}, missing)
 
     def _read(self, topics: Collection[str], only: set[Body] | None) -> None:
-        types = {topic: self.bag.topics[topic].type.rpartition("/")[2] for topic in topics}
-        readers = {topic: READERS.get(types[topic]) or Entries(self._shapes[topic]) for topic in topics}
+        types = {topic: self.bag.topics[topic].type for topic in topics}
+        readers = {topic: _READERS.get(types[topic]) or Entries(self._shapes[topic]) for topic in topics}
+        types |= {topic: kind.rpartition("/")[2] for topic, kind in types.items() if kind in _READERS}
         for number, (topic, logged, message) in enumerate(self.bag.messages(topics)):
             bodies, kind = self._bodies[topic], types[topic]
             try:
@@ -156,7 +169,10 @@ def _append(body: Body, logged: float, header: Any, position: Any, turn: Any, ag
     body.began = body.began or (logged, stamp)
     # By either clock, since a converted bag may have logged everything at once.
     allowed = _HEAD_START + _MAX_RATE * max(logged - body.began[0], abs(stamp - body.began[1]))
-    if body.values is None or (len(body.values) > allowed * (9 if turn else 5) and not body.static):
+    if body.values is None:
+        return
+    if len(body.values) > allowed * (9 if turn else 5) and not body.static:
+        body.thinned += 1
         return
     body.values.extend((logged, stamp, position.x, position.y, position.z))
     if turn is not None:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.flight_log import FlightLog, read_flight_log
-from mclq_ros.recordings.bags.frames import compose, find_chains
+from mclq_ros.recordings.bags.frames import Route, compose, disagreement, inverted, read_tree, route_to_room
 from mclq_ros.recordings.bags.poses import Body, Survey
 from mclq_ros.recordings.bags.sources import choose, own_topics
 from mclq_ros.recordings.bags.stamps import Clock
 from mclq_ros.recordings.contents import Contents, Request, Trajectory
+from mclq_ros.tracking.plausible import UNITS
 
 _DRIVER_WORDS = re.compile(r"pose\w*|odom\w*|position|point|transform|\w*(mocap|vrpn|_node)\w*")
 
@@ -42,51 +44,90 @@ def read_bag(path: Path, request: Request, progress: bool) -> tuple[Contents, Fl
 
 
 def _trajectories(survey: Survey, bodies: list[Body], request: Request) -> list[Trajectory]:
-    chains = _chains(survey, bodies, request.every_body and not request.people)
-    survey.keep_only({link for chain in chains for link in chain})
-    names, ours, clock = _names(bodies, request), own_topics(survey.bag), Clock()
-    timed: dict[Body, np.ndarray] = {}
-    found = []
-    for number, (name, chain) in enumerate(zip(names, chains, strict=True)):
-        body, moving = chain[0], [link for link in chain if not link.static]
-        if not moving:
-            raise ValueError(f"{body.label} is a static frame, which has no times. Choose one that moves.")
-        for link in chain:
+    only_shown = request.every_body and not request.people
+    routes, problems = _routes(survey, bodies, only_shown)
+    uses = Counter(link for route in routes for link in route.links)
+    survey.keep_only(uses)
+    clock, timed, found = Clock(), {}, []
+    for name, route in zip(_names(bodies, request), routes, strict=True):
+        if all(link.static for link in route.links):
+            raise ValueError(
+                f"{route.body.label} is a static frame, which has no times. Choose one that moves."
+            )
+        for link in route.links:
             if link not in timed:
                 timed[link] = link.rows()[-1:, 1:].copy() if link.static else clock.timed(link)
                 link.values = None
-        links = [timed[link] for link in chain]
-        rows = compose(links) if all(map(len, links)) else np.zeros((0, 4))
-        if all(map(len, links)) and not len(rows):
-            raise ValueError(f"The transforms that lead to {name} were never published at the same time.")
-        found.append(
-            Trajectory(
-                name,
-                body.label,
-                rows.copy(),
-                max(link.count for link in moving) if body.static else body.count,
-                "m" if body.topic in ours else survey.unit(body.topic),
-                body.topic,
-                is_marker=survey.lists_markers(body.topic),
-                is_gated=body.topic in ours,
-                defects=[
-                    *body.defects,
-                    *(f"in {up.label}, {text}" for up in chain[1:] for text in up.defects),
-                ],
-            )
-        )
-        timed = {link: rows for link, rows in timed.items() if any(link in c for c in chains[number + 1 :])}
+        found.append(_in_the_room(survey, name, route, timed))
+        found[-1].problem = problems.get(route.body, "")
+        if not len(found[-1].rows) and all(len(timed[link]) for link in route.links):
+            problem = f"The transforms that lead to {name} were never published at the same time."
+            if not only_shown:
+                raise ValueError(problem)
+            survey.bag.notes.append(problem)
+        for link in route.links:
+            uses[link] -= 1
+            if not uses[link]:
+                del timed[link]
     return found
 
 
-def _chains(survey: Survey, bodies: list[Body], may_disagree: bool) -> list[list[Body]]:
-    try:
-        return find_chains(survey, bodies)
-    except ValueError as error:
-        if not may_disagree:
-            raise
-        survey.bag.notes.append(f"{error} Each body is shown in its own frame.")
-        return [[body] for body in bodies]
+def _in_the_room(survey: Survey, name: str, route: Route, timed: dict[Body, np.ndarray]) -> Trajectory:
+    body, *above = route.links
+    is_ours = body.topic in own_topics(survey.bag)
+    own, unit = timed[body], "m" if is_ours else survey.unit(body.topic)
+    if unit and above:  # transforms are in metres
+        own, unit = np.c_[own[:, 0], own[:, 1:] * UNITS[unit]], "m"
+    links = [own, *(timed[link] for link in route.up), *(inverted(timed[link]) for link in route.down)]
+    rows = compose(links) if all(map(len, links)) else np.zeros((0, 4))
+    samples = max(link.count for link in route.links if not link.static) if body.static else body.count
+    defects = [*body.defects, *(f"in {link.label}, {text}" for link in above for text in link.defects)]
+    if (unplaced := len(own) - len(rows)) > 0 and not body.static:
+        defects.append(f"{unplaced:,} poses have no transform to '{route.frames[-1]}', and were left out")
+        samples -= unplaced
+    return Trajectory(
+        name,
+        body.label,
+        rows.copy(),
+        samples,
+        unit,
+        body.topic,
+        is_marker=survey.lists_markers(body.topic),
+        is_gated=is_ours,
+        defects=defects,
+        thinned=body.thinned,
+        frames=route.frames,
+    )
+
+
+def _routes(survey: Survey, bodies: list[Body], only_shown: bool) -> tuple[list[Route], dict[Body, str]]:
+    """Each body's way to the room. Bodies that are `only_shown` may have a problem in place of one."""
+    ours, notes = own_topics(survey.bag), survey.bag.notes
+    # Our own bags are in the flight frame, in which their fence is given.
+    needs_tf = any(any(body.frames) and body.topic not in ours for body in bodies)
+    tree = read_tree(survey) if needs_tf else {}
+    routes, problems = [], {}
+    for body in bodies:
+        try:
+            routes.append(route_to_room(body, tree))
+        except ValueError as error:
+            if not only_shown:
+                raise
+            routes.append(Route(body, [], [], ()))
+            problems[body] = str(error)
+    notes += dict.fromkeys(problems.values())
+    if problem := disagreement(routes):
+        if not only_shown:
+            raise ValueError(problem)
+        notes.append(f"{problem} Each body is shown in its own frame.")
+    carried = (
+        route for route in routes if len(route.frames) > 1 and route.body.topic not in survey.tf_topics
+    )
+    notes += dict.fromkeys(
+        f"{route.body.topic} was carried from '{route.frames[0]}' to '{route.frames[-1]}' by the bag's tf."
+        for route in carried
+    )
+    return routes, problems
 
 
 def _names(bodies: list[Body], request: Request) -> list[str]:

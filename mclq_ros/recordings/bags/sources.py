@@ -15,7 +15,8 @@ _TOGETHER = 0.02  # m between two accounts of one body
 def own_topics(bag: Bag) -> list[str]:
     """The people's topic and any drone's, if the bag is one of ours."""
     people = [topic for topic in bag.of_type("People") if topic.endswith("/people")]
-    if len(people) != 1 or not bag.topics[people[0]].type.startswith("mclq_ros/"):
+    people = [topic for topic in people if bag.topics[topic].type.startswith("mclq_ros/")]
+    if len(people) != 1:
         return []
     return [
         topic for topic in (people[0], people[0].removesuffix("people") + "drone/pose") if topic in bag.topics
@@ -110,7 +111,7 @@ def _distinct(survey: Survey, flown: Body | None) -> list[Body]:
         # A list of the driver's own says more about its bodies than their frames on /tf do.
         for body in sorted(survey.bodies(topics), key=lambda body: body.topic not in survey.lists):
             if not body.static and not any(
-                _same(body, one) or _coincide(body, one) for one in [flown, *found]
+                _same(body, one) or coincide(body, one) for one in [flown, *found]
             ):
                 found.append(body)
         if found and others and topics is tracking:
@@ -130,7 +131,7 @@ def _same(one: Body, other: Body | None) -> bool:
     return one.topic == other.topic or (is_named and (one.type != other.type or one.type in TF_TYPES))
 
 
-def _coincide(one: Body, other: Body | None) -> bool:
+def coincide(one: Body, other: Body | None) -> bool:
     """Whether two topics have a body in the same places at the same times, whatever they call it."""
     if other is None or one.topic == other.topic or not one.values or not other.values:
         return False

@@ -6,12 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from mclq_ros.recordings.bags.files import listing
-from mclq_ros.recordings.contents import Request, Trajectory
-from mclq_ros.recordings.markers import by_merit
-from mclq_ros.recordings.text.sheet import Layout, Point
+import numpy as np
 
-_HEAD = re.compile(r"(?<!meta)head|\b[LR][FB]HD$", re.IGNORECASE)
+from mclq_ros.recordings import names
+from mclq_ros.recordings.bags.files import listing
+from mclq_ros.recordings.contents import MAX_HOURS, MAX_POSES, Contents, Request, Trajectory
+from mclq_ros.recordings.markers import best_marker, upright_axis
+from mclq_ros.recordings.text.sheet import Layout, Point
+from mclq_ros.tracking.plausible import UNITS
+
+_REFLECTION = re.compile(r"unlabel|\*", re.IGNORECASE)
 _UNLABELLED = re.compile(r"unlabel|\*|marker[_ -]?\d", re.IGNORECASE)
 
 
@@ -31,16 +35,80 @@ def named_apart(points: list[Point], default: str) -> list[Point]:
     return named
 
 
-def wanted(layout: Layout, request: Request) -> dict[str, list[Point]]:
+def points_to_read(layout: Layout, request: Request) -> tuple[dict[str, list[Point]], list[Point]]:
+    """The points by the body that they could stand for, and all of them. With ids, no body is known yet."""
+    if any(point.id_column is not None for point in layout.points):
+        return {}, layout.points
+    bodies = _wanted(layout, request)
+    return bodies, list(dict.fromkeys(point for parts in bodies.values() for point in parts))
+
+
+def check_size(layout: Layout, rows: int, points: int) -> None:
+    if layout.rate and rows / layout.rate > 3600 * MAX_HOURS:
+        hours = rows / layout.rate / 3600
+        raise ValueError(f"it spans {hours:,.1f} hours, and the limit is {MAX_HOURS:g}. Split it.")
+    if rows * points > MAX_POSES:
+        raise ValueError(
+            f"it has {rows * points:,} poses, and the limit is {MAX_POSES:,}. "
+            "Split it, or choose fewer bodies with --person."
+        )
+
+
+def contents_of(
+    layout: Layout,
+    bodies: dict[str, list[Point]],
+    poses: dict[str, np.ndarray],
+    seconds: float,
+    request: Request,
+) -> Contents:
+    """The people and the drone, from the `bodies` of `points_to_read` and the `poses` of their points."""
+    if not any(len(rows) for rows in poses.values()) and not request.people:
+        raise ValueError("there is no position below the header.")
+    if not any(rows[:, 3:].any() for rows in poses.values()) and layout.is_table:
+        poses = {name: rows[:, :3] for name, rows in poses.items()}  # a z of nothing but zeros is no height
+    is_upright = layout.is_up_unknown and _find_up(layout, poses, request)
+    found = {name: Trajectory(name, name, rows, len(rows), layout.unit) for name, rows in poses.items()}
+    if bodies:
+        up = "xyz".index(request.up or layout.up)
+        found = {name: _as_one(name, parts, found, up) for name, parts in bodies.items()}
+    for body in found.values():
+        body.frames = (layout.tf_frame,) if layout.tf_frame else ()
+        if body.marker and sum(point.wearer == body.name for point in layout.points) > 1:
+            layout.notes.append(f"'{body.name}' is taken at {body.marker}. --person can name any other part.")
+    people, drone = _who_is_who(found, request)
+    if len(people) > 1 and not (layout.is_table or request.people or drone or request.every_body):
+        layout.notes.append("Every body was taken as a person. Choose with --person and --drone.")
+    contents = Contents(printable(layout.format), people, drone, layout.up, seconds, notes=layout.notes)
+    contents.has_seconds, contents.is_upright = layout.seconds is not None, is_upright
+    return contents
+
+
+def _find_up(layout: Layout, poses: dict[str, np.ndarray], request: Request) -> bool:
+    """Whether the markers' shape settles which way is up, as the path of someone on a treadmill does not."""
+    metres = UNITS[layout.unit or request.unit or "mm"]
+    up = upright_axis([rows[:: 1 + len(rows) // 1000, 1:] * metres for rows in poses.values()])
+    if request.up:
+        if up not in (None, request.up):
+            layout.notes.append(f"The markers stand upright along {up}. Is --{request.up}-up a mistake?")
+        return False
+    if not up:
+        layout.notes.append(
+            f"{layout.format} may have y or z up. Check the heights, or give --y-up or --z-up."
+        )
+    elif up != layout.up:
+        layout.notes.append(f"The markers stand upright along {up}. Read as with --{up}-up.")
+    layout.up = up or layout.up
+    return bool(up)
+
+
+def _wanted(layout: Layout, request: Request) -> dict[str, list[Point]]:
     """The points that could stand for each body that is needed. Other columns are never parsed."""
     points = layout.points
     worn: dict[str, list[Point]] = {}
     for point in points:
         if point.wearer:
             worn.setdefault(point.wearer, []).append(point)
-    bodies = {
-        name: [p for p in parts if _HEAD.search(p.name[len(name) :])] or parts for name, parts in worn.items()
-    }
+    bodies = {name: _head_and_trunk(parts) or parts for name, parts in worn.items()}
     bodies |= {point.name: [point] for point in points if not point.is_marker}
     known = bodies | {point.name: [point] for point in points if point.name not in bodies}
     named = [*(request.people or ()), *([request.drone] if request.drone else [])]
@@ -56,7 +124,20 @@ def wanted(layout: Layout, request: Request) -> dict[str, list[Point]]:
         layout.notes.append(
             f"Markers on no body were left out: {listing(labelled, 5)}. --person can name them."
         )
+    reflections = [name for name in loose if _REFLECTION.match(name) and name not in named]
+    if labelled and reflections and not others:
+        layout.notes.append(f"Unlabelled markers were left out: {listing(reflections, 5)}.")
+        loose = {name: parts for name, parts in loose.items() if name not in reflections}
     return (others or loose) | {name: known[name] for name in named}
+
+
+def _head_and_trunk(parts: list[Point]) -> list[Point]:
+    """Those on the head, and a few on the trunk in case the head's were labelled but not worn."""
+    head, chest, trunk = (
+        [part for part in parts if names.body_part(part.name[len(part.wearer) :]) == where]
+        for where in (names.HEAD, names.CHEST, names.TRUNK)
+    )
+    return [*head, *chest[:2], *trunk[:2]]
 
 
 def _check_known(named: list[str], known: Collection[str]) -> None:
@@ -64,12 +145,12 @@ def _check_known(named: list[str], known: Collection[str]) -> None:
         raise ValueError(f"there is no id '{unknown[0]}'. It has: {listing(known, 40)}.")
 
 
-def as_one(name: str, parts: list[Point], found: dict[str, Trajectory], up: int) -> Trajectory:
+def _as_one(name: str, parts: list[Point], found: dict[str, Trajectory], up: int) -> Trajectory:
     """One marker stands for its wearer: the middle of several would jump whenever one is hidden."""
     markers = [found[point.name] for point in parts]
     for marker in markers:
         marker.samples = int(marker.positions.any(axis=1).sum())
-    best = by_merit(markers, up)[0]
+    best = best_marker(markers, up)
     is_loose = parts[0].is_marker and not parts[0].wearer
     return Trajectory(
         name,
@@ -82,7 +163,7 @@ def as_one(name: str, parts: list[Point], found: dict[str, Trajectory], up: int)
     )
 
 
-def who_is_who(found: dict[str, Trajectory], request: Request) -> tuple[list[Trajectory], Trajectory | None]:
+def _who_is_who(found: dict[str, Trajectory], request: Request) -> tuple[list[Trajectory], Trajectory | None]:
     named = list(dict.fromkeys(request.people or ()))
     drone = request.drone or next((n for n in found if n.lower() == "drone" and n not in named), None)
     _check_known([*named, drone] if drone else named, found)

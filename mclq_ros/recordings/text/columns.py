@@ -41,23 +41,25 @@ def read_poses(
             times = numbers.read("t", [row[clock] for row in cells], lines)
         if layout.nanoseconds is not None:
             times += 1e-9 * numbers.read("t", [row[layout.nanoseconds] for row in cells], lines)
-        _require(np.isnan(times), lines, "t")
         blocks[-1].append(times)
         for at, axis in columns.items():
             blocks[at].append(numbers.read(axis, [row[at] for row in cells], lines))
+        # A row of another topic has neither our time nor a position.
+        has_position = np.isfinite([blocks[point.columns[0]][-1] for point in points]).any(axis=0)
+        _require(np.isnan(times) & has_position, lines, "t")
         for at, x in ((point.id_column, point.columns[0]) for point in points if point.id_column is not None):
             blocks[at].append(names.read([row[at] for row in cells], lines))
             _require((blocks[at][-1] < 0) & np.isfinite(blocks[x][-1]), lines, "id")
         count += len(block)
-    if not count:
+    times = np.concatenate(blocks.pop(-1)) if count else np.zeros(0)
+    if np.isnan(times).all():
         raise ValueError("there is no position below the header.")
     numbers.check_marks()
     if layout.frames not in (None, count):
         layout.notes.append(f"The header declares {layout.frames:,} frames, and the file has {count:,}.")
-    times = np.concatenate(blocks.pop(-1))
     layout.seconds = 1.0 if is_dated else _seconds_in_a_step(layout, times, rate)
     times *= layout.seconds or 1.0
-    return _by_name(times, points, blocks, list(names.numbers)), float(np.ptp(times))
+    return _by_name(times, points, blocks, list(names.numbers)), float(np.nanmax(times) - np.nanmin(times))
 
 
 def _whole(layout: Layout, needed: int) -> Iterator[Row]:
@@ -86,7 +88,10 @@ def _miscounted(line: int, count: int, width: int) -> ValueError:
 
 def _require(missing: np.ndarray, lines: list[int], what: str) -> None:
     if missing.any():
-        raise ValueError(f"line {lines[missing.argmax()]}: {what} is missing. Fill it in or remove the row.")
+        raise ValueError(
+            f"line {lines[missing.argmax()]}: {what} is missing. Fill it in, remove the row, or choose "
+            f"another column with --columns {what}=NAME."
+        )
 
 
 def _seconds_in_a_step(layout: Layout, times: np.ndarray, rate: float | None) -> float | None:
@@ -94,9 +99,9 @@ def _seconds_in_a_step(layout: Layout, times: np.ndarray, rate: float | None) ->
     if layout.time is None:
         told = 1 / layout.rate if layout.rate else None
     else:
-        size = np.median(times)
+        size = np.nanmedian(times)
         told = layout.seconds or next((seconds for least, seconds in _EPOCHS if size > least), None)
-    if rate and not told and (layout.time is None or not (times % 1).any()):
+    if rate and not told and (layout.time is None or not (times % 1 > 0).any()):
         return 1 / rate
     if rate and rate != layout.rate:
         layout.notes.append("--rate does not apply: the file has times or a rate of its own.")
@@ -130,6 +135,7 @@ def _in_order(name: str, rows: np.ndarray) -> np.ndarray:
     if (clash := repeated & moved).sum() > _CLASHES * len(rows):
         raise ValueError(
             f"{name!r} is in two places at t = {rows[clash.argmax(), 0]:.15g}. Give each person their own id "
-            "(--columns id=NAME names its column), and save t with all its decimals."
+            "(--columns id=NAME names its column), and save t with all its decimals "
+            "(--columns nanosec=NAME adds them from another column)."
         )
     return rows[moved | ~repeated]

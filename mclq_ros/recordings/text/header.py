@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 
-from mclq_ros.recordings.text import headings as by_heading
 from mclq_ros.recordings.text.headings import Heading
+from mclq_ros.recordings.text.position_columns import has_position
 from mclq_ros.recordings.text.sheet import DELIMITERS, Sheet, number, split, trimmed
 
-_ROLES = {"t": "t", "time": "t", "frame": "frame", "id": "id", "name": "id", "x": "x", "y": "y", "z": "z"}
+_ROLES = {role: role for role in ("t", "nanosec", "frame", "id", "x", "y", "z")}
+_ROLES |= {"time": "t", "sec": "t", "name": "id"}
 TUM = ["timestamp", "tx", "ty", "tz", "qx", "qy", "qz", "qw"]
 COLUMNS_HINT = "--columns, as in t=stamp,id=tag,x=east,y=north or t=1,x=2,y=3"
 
@@ -23,6 +24,7 @@ def parse_columns(columns: str) -> dict[str, str]:
         pairs = [(item.lower(), str(at)) for at, item in enumerate(items, 1) if item.lower() in _ROLES]
     asked = {_ROLES.get(role, ""): at for role, at in pairs}
     is_whole = ("x" in asked) == ("y" in asked) >= ("z" in asked) and all(asked.values())
+    is_whole &= "t" in asked or "nanosec" not in asked
     if "" in asked or not is_whole or not 0 < len(pairs) == len(set(asked.values())):
         raise ValueError(f"give t or frame, id, x, y and z a column each, and x with y, in {COLUMNS_HINT}.")
     return asked
@@ -61,7 +63,7 @@ def find_header(sheet: Sheet, asked: dict[str, str]) -> tuple[int, str, list[str
                 if None not in (find_column(headings, asked["x"]), find_column(headings, asked["y"])):
                     return index + 1, delimiter, cells
             elif delimiter != " " or not _is_prose(cells, sheet.head[index + 1 :]):
-                if by_heading.points(headings):
+                if has_position(headings):
                     return index + 1, delimiter, cells
                 nearest |= {heading.key for heading in headings} & {"t", "time", "id", "x", "y"}
     if "x" in asked:
@@ -69,7 +71,7 @@ def find_header(sheet: Sheet, asked: dict[str, str]) -> tuple[int, str, list[str
     lacking = " or ".join(axis for axis in "xy" if axis not in nearest)
     cause = f"the header has no column {lacking}" if nearest else "there is no header that names x and y"
     raise ValueError(
-        f"{cause}, and it is no export of Motive, Vicon or Qualisys. Begin a table with t,id,x,y (seconds, a "
+        f"{cause}, and it is no export that is known. Begin a table with t,id,x,y (seconds, a "
         f"name, metres, metres), or name its columns with {COLUMNS_HINT}."
     )
 

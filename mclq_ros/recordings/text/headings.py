@@ -1,4 +1,4 @@
-"""Which columns of a plain table hold the time, the name and the position, going by their headings."""
+"""Which columns of a plain table hold the time and the name, going by their headings."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from mclq_ros.recordings.text.sheet import LENGTH_UNITS, Point
+from mclq_ros.recordings.text.sheet import LENGTH_UNITS
 
 TIME_UNITS = {
     spelling: seconds
@@ -29,12 +29,6 @@ _TIMES = (
 _FRAMES = (r"frames?(n[or]|num(ber)?|index|idx|count)?", r"frameid|sample|tick")
 _WHO = "person|body|rigidbody|subject|object|track|ped|pedestrian|agent|participant|human|tag|marker"
 _IDS = (r"name", r"id", rf"({_WHO})(id|name)|(field)?childframeid", rf"{_WHO}|label")
-_POSITION = {"p", "t", "pos", "position", "translation", "trans", "location", "loc", "point", "coord"}
-_FILLER = {*_POSITION, "field", "pose", "transform", "rs", "r"}
-_OTHER = re.compile(
-    r"[qvawbf]|(quat|orient|rot|euler|ang|vel|speed|acc|twist|lin|gyr|mag|force|torque|bias|cov|std|var|err"
-    r"|scale|size|dir|goal|target|cmd)(ernion|ation|le|ular|ocity|el|eleration|ear|o|iance|or)?"
-)
 
 
 class Heading(NamedTuple):
@@ -79,54 +73,6 @@ def seconds_and_nanoseconds(headings: list[Heading]) -> tuple[int, int] | None:
         if (whole := re.sub(r"n(?:ano)?(secs?)$", r"\1", text)) != text and whole in texts:
             return texts.index(whole), at
     return None
-
-
-def axis_groups(headings: list[Heading]) -> dict[tuple[str, ...], dict[str, int]]:
-    """The columns of x, y, z and w, by the rest of their heading."""
-    groups: dict[tuple[str, ...], dict[str, int]] = {}
-    for at, (_, words, _) in enumerate(headings):
-        for axis, rest in ((words[-1:], words[:-1]), (words[:1], words[1:])):
-            if (letter := "".join(axis).lower()) in ("x", "y", "z", "w"):
-                if groups.setdefault(rest, {}).setdefault(letter, at) != at:
-                    raise ValueError(
-                        f"more than one column could be '{letter}'. Keep the whole header of an export, "
-                        "or choose with --columns."
-                    )
-                break
-    return groups
-
-
-def points(headings: list[Heading]) -> list[Point]:
-    """The plain x, y and z if there are any, or else each position that has a name before its axes."""
-    groups = {rest: axes for rest, axes in axis_groups(headings).items() if "x" in axes and "y" in axes}
-    if () in groups:
-        groups = {(): groups[()]}
-    else:
-        groups = {
-            rest: axes
-            for rest, axes in groups.items()
-            if "w" not in axes
-            and headings[axes["x"]].unit in ("", *LENGTH_UNITS)
-            and not any(_OTHER.fullmatch(word.lower()) for word in rest)
-        }
-        placed = {rest: axes for rest, axes in groups.items() if _POSITION & set(map(str.lower, rest))}
-        groups = placed or groups
-    return [
-        Point(
-            "_".join(word for word in rest if word.lower() not in _FILLER),
-            tuple(axes[axis] for axis in "xyz" if axis in axes),
-            is_marker=len(groups) > 1,
-            id_column=_own_id(headings, rest),
-        )
-        for rest, axes in groups.items()
-    ]
-
-
-def _own_id(headings: list[Heading], rest: tuple[str, ...]) -> int | None:
-    """`rostopic echo -p` names each entry of a list, as in field.transforms0.child_frame_id."""
-    entry = "".join(rest[:2]).lower()
-    named = (at for at, each in enumerate(headings) if each.key in (f"{entry}childframeid", f"{entry}name"))
-    return next(named, None) if entry.startswith("field") else None
 
 
 def _ranked(headings: list[Heading], patterns: tuple[str, ...], role: str) -> list[int]:

@@ -29,6 +29,11 @@ class Point(NamedTuple):
     wearer: str = ""  # the subject, skeleton or rigid body that it is a part of
     id_column: int | None = None  # where each row names its own body
 
+    @staticmethod
+    def marker(label: str, x: int) -> Point:
+        """One with x, y and z from the column `x` on. In 'ann:C7' the wearer is ann."""
+        return Point(label, (x, x + 1, x + 2), True, label.rpartition(":")[0])
+
 
 @dataclass
 class Layout:
@@ -43,6 +48,8 @@ class Layout:
     rate: float | None = None
     unit: str | None = None
     up: str = "z"
+    is_up_unknown: bool = False  # the format is written with either axis up, and `up` is only the usual one
+    tf_frame: str = ""  # that its positions are in, where it says
     frames: int | None = None  # that the header declares
     is_table: bool = False  # which anyone may have written, so that a short row is a mistake
     notes: list[str] = field(default_factory=list)

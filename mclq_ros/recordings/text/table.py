@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from mclq_ros.recordings.text import headings as by_heading
 from mclq_ros.recordings.text.header import COLUMNS_HINT, TUM, find_column, find_header, parse_columns
 from mclq_ros.recordings.text.headings import TIME_UNITS, Heading
+from mclq_ros.recordings.text.position_columns import find_points
 from mclq_ros.recordings.text.sheet import (
     DELIMITERS,
     LENGTH_UNITS,
@@ -41,11 +42,12 @@ def recognise(sheet: Sheet, columns: str | None) -> Layout:
     given = {role: find_column(headings, spelt) for role, spelt in asked.items()}
     if unknown := [asked[role] for role, at in given.items() if at is None]:
         raise ValueError(f"--columns names '{unknown[0]}', and the columns are: {', '.join(cells)}.")
-    points = _points(headings, given)
+    notes: list[str] = []
+    points = _points(headings, given, [split(line, delimiter) for at, line in below if at >= start], notes)
     needed = max(max(*point.columns, point.id_column or 0) for point in points) + 1
     rows = _data(sheet.rows(delimiter, start), trimmed(cells) or cells, needed)
     name = "TUM trajectory" if [cell.lower() for cell in trimmed(cells)] == TUM else "table"
-    layout = Layout(name, rows, len(cells), points, unit=_unit(headings, points), is_table=True)
+    layout = Layout(name, rows, len(cells), points, unit=_unit(headings, points), is_table=True, notes=notes)
     _find_time(layout, headings, given, firsts[0] if firsts else [""] * len(cells))
     used = [layout.time if layout.frame is None else layout.frame, points[0].id_column, *points[0].columns]
     if name == "table" and len(points) == 1:
@@ -59,9 +61,11 @@ def _is_units(cells: list[str]) -> bool:
     return not has_values and (units == {""} or bool(units & {*LENGTH_UNITS, *TIME_UNITS}))
 
 
-def _points(headings: list[Heading], given: dict[str, int | None]) -> list[Point]:
+def _points(
+    headings: list[Heading], given: dict[str, int | None], firsts: list[list[str]], notes: list[str]
+) -> list[Point]:
     chosen = tuple(at for axis in "xyz" if (at := given.get(axis)) is not None)
-    points = [Point("", chosen)] if chosen else by_heading.points(headings)
+    points = [Point("", chosen)] if chosen else find_points(headings, firsts, notes)
     named_by = given["id"] if "id" in given else by_heading.id_column(headings)
     if named_by is None or named_by in (given.get("t"), given.get("frame"), *chosen):
         return points
@@ -84,6 +88,8 @@ def _unit(headings: list[Heading], points: list[Point]) -> str | None:
 def _find_time(layout: Layout, headings: list[Heading], given: dict[str, int | None], row: list[str]) -> None:
     if "frame" in given:
         layout.frame = given["frame"]
+    elif "nanosec" in given:
+        layout.time, layout.nanoseconds, layout.seconds = given["t"], given["nanosec"], 1.0
     elif "t" not in given and (pair := by_heading.seconds_and_nanoseconds(headings)):
         (layout.time, layout.nanoseconds), layout.seconds = pair, 1.0
     else:

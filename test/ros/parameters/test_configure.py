@@ -97,6 +97,8 @@ def test_the_declared_type_decides_what_a_value_means(saved, node, name, written
         (section("planner", "lambda: .nan"), "'lambda' must be"),
         (section("planner", "task.center: [0,5, 1,5]"), "a list of 2 values"),
         (section("planner", "task.center: [[0, 1]]"), "nested lists"),
+        (section("planner", "obstacles.circles: [[0, 1, 0.3], [2, 2, 1]]"), "as in [0, 1, 0.3, 2, 2, 1]"),
+        (section("planner", "obstacles.circles: [{x: 0, y: 1}]"), "x, y, radius, x, y, radius"),
         (section("planner", "lambda: 1", "lambda: 2"), "line 4: 'lambda' is already set"),
         (section("planner", "task.radius: 1", "task: {radius: 2}"), "already set"),
         (section("planner", "task.height: 3"), "inside the fence"),

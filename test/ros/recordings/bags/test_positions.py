@@ -12,6 +12,7 @@ TYPES = {
     "Agent": "int32 track_id\ngeometry_msgs/Vector3 velocity\ngeometry_msgs/PoseWithCovariance pose",
     "Agents": "std_msgs/Header header\nAgent[] agents",
     "TagPosition": "float64 x\nfloat64 y\nfloat64 z",
+    "Odometry": "geometry_msgs/Point position",  # named like a usual type, with other fields
     "Fix": "float32[3] position",
     "Wind": "float64 x\nfloat64 y\nfloat64 z",
 }
@@ -38,6 +39,7 @@ def entries(messages, kind, fields, topic="/topic"):
         ("geometry_msgs/msg/Pose", lambda t: {"position": Messages.point(t, 2)}, "/topic"),
         ("geometry_msgs/msg/Pose2D", lambda t: {"x": t, "y": 2}, "/topic"),
         ("lab/msg/TagPosition", lambda t: Messages.point(t, 2), "/topic"),
+        ("lab/msg/Odometry", lambda t: {"position": Messages.point(t, 2)}, "/topic"),
         ("lab/msg/Fix", lambda t: {"position": [t, 2, 1]}, "/topic"),
         (
             "lab/msg/Agents",

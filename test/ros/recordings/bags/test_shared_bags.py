@@ -36,6 +36,14 @@ def test_the_two_drones_come_no_closer_than_400_mm(mclq, shared_data, topic):
     assert result["recorded"]["closest_m"] == pytest.approx(0.400, abs=0.001)
 
 
+@pytest.mark.parametrize(
+    "pattern", ["crazyswarm2/two*", "crazyswarm2/named*", "qualisys/*.mcap", "optitrack/*.bag"]
+)
+def test_the_suggested_replay_runs(suggested, shared_data, pattern):
+    (path,) = (shared_data / "bags").glob(pattern)
+    assert len(suggested(path)[1]["replayed"]["seen_s"]) == 1
+
+
 def test_the_two_drones_are_listed_when_neither_is_chosen(mclq, shared_data):
     code, _, err = mclq("replay", shared_data / "bags/crazyswarm2/two_drones")
     assert code == 2 and "/tf:cf12 (4,410 poses)" in err and "/poses:cf23 (4,410 poses)" in err

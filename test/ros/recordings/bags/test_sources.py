@@ -122,13 +122,16 @@ def test_good_stamps_undo_the_recorders_jitter_and_keep_sources_in_step(messages
     np.testing.assert_array_equal(recording.drone, recording.people["/ann"])
 
 
-def test_a_fast_track_is_counted_whole_and_thinned_to_its_end(messages, write_bag):
+def test_a_fast_track_is_counted_whole_and_thinned_to_its_end(mclq, messages, write_bag):
     times = np.arange(3000) / 1000
     recording = read_recording(
         write_bag([("/a", EPOCH + t, messages.pose(EPOCH + t, (t, 0))) for t in times])
     )
     rows = recording.people["/a"]
     assert recording.samples == {"/a": 3000} and len(rows) < 2000 and rows[-1, 1] > 2.99
+    assert mclq("inspect", recording.path, "--json")[1]["bodies"]["a"]["rate_hz"] == pytest.approx(
+        1000, abs=2
+    )
     np.testing.assert_allclose(rows[:, 0] - EPOCH, rows[:, 1], atol=1e-5)
 
 

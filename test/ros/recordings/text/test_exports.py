@@ -114,7 +114,9 @@ def read(tmp_path, content, **options):
 
 @pytest.mark.parametrize("resaved", [False, True])
 @pytest.mark.parametrize("form", EXPORTS)
-def test_an_export_is_told_by_its_content_and_read_in_its_own_units_and_axes(tmp_path, form, resaved):
+def test_an_export_is_told_by_its_content_and_read_in_its_own_units_and_axes(
+    suggested, tmp_path, form, resaved
+):
     content = text(*EXPORTS[form])
     if resaved:  # by a spreadsheet that has decimal commas
         content = content.replace(",", ";").replace("\t", ";").replace(".", ",").encode("utf-16")
@@ -124,6 +126,7 @@ def test_an_export_is_told_by_its_content_and_read_in_its_own_units_and_axes(tmp
     np.testing.assert_allclose(body.rows - [recording.start, 0, 0, 0], expected, atol=1e-9)
     assert (body.name, body.samples, recording.doubts) == ("ann", 30, [])
     assert form.split()[0] in recording.format and recording.seconds == pytest.approx(2.9)
+    assert len(suggested(recording.path)[1]["samples"]) == 1
 
 
 def test_three_decimals_are_not_taken_for_thousands(tmp_path):
@@ -177,9 +180,11 @@ def test_an_export_without_usable_positions_is_refused_with_its_cause(tmp_path, 
         read(tmp_path, content)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_HOURS", 1e-4), ("MAX_POSES", 20), ("MAX_BYTES", 100)])
+@pytest.mark.parametrize(
+    ("limit", "value"), [("bodies.MAX_HOURS", 1e-4), ("bodies.MAX_POSES", 20), ("reader.MAX_BYTES", 100)]
+)
 def test_a_file_past_a_limit_is_refused_before_its_rows_are_parsed(tmp_path, monkeypatch, limit, value):
-    monkeypatch.setattr(f"mclq_ros.recordings.text.reader.{limit}", value)
+    monkeypatch.setattr(f"mclq_ros.recordings.text.{limit}", value)
     with pytest.raises(ValueError, match="limit"):
         read(tmp_path, text(EXPORTS["Vicon Tracker"][0], "{frame},0,0,0,0,1,not,a,number"))
 

@@ -117,7 +117,7 @@ LOGGED = {
 
 
 @pytest.mark.parametrize("form", LOGGED)
-def test_a_table_is_read_in_its_own_units_and_times(tmp_path, form):
+def test_a_table_is_read_in_its_own_units_and_times(suggested, tmp_path, form):
     header, row, options = LOGGED[form]
     lines = [
         row.format(k=k, t=k / 10, ms=100 * k, s=5 + k // 10, ns=k % 10 * 10**8,
@@ -129,6 +129,8 @@ def test_a_table_is_read_in_its_own_units_and_times(tmp_path, form):
     (rows,), times = recording.people.values(), np.arange(30) / 10
     np.testing.assert_allclose(rows - [rows[0, 0], 0, 0], np.c_[times, 1 + times, [2] * 30], atol=1e-6)
     assert recording.doubts == []
+    flags = (f"--{name}={value}" for name, value in options.items())
+    assert list(suggested(recording.path, *flags)[1]["samples"].values()) == [30]
 
 
 def test_a_column_for_each_body_and_a_last_line_that_is_cut_off(tmp_path):
