@@ -19,6 +19,7 @@ from mclq_core.parameters import Values
 from mclq_ros.recordings.bags.flight_log import AIRBORNE, ON_TASK
 from mclq_ros.recordings.bags.plans import PlanLog
 from mclq_ros.recordings.recording import Recording
+from mclq_ros.recordings.repair_warning import repair_warning
 
 NO_REACTION = "Recorded people do not react: they walk as they did, wherever the replayed drone flies."
 _PROGRESS_TICKS = 250
@@ -168,6 +169,7 @@ class Scenario:
             "in_obstacle_m": max(score.in_obstacle_m for score in stretches),
             "duration_s": round(int(flown.sum()) * TICK_SECONDS, 2),
             "seen_s": {name: round(float(seen[flown].sum()), 2) for name, seen in self._seen_seconds.items()},
+            "repair_warning": repair_warning(self.recording, self.origin, path, path is self._drone),
             "escape_share": float(np.mean(plans.escapes)) if planned else None,
             "cornered_s": round(len(plans.cornered) * TICK_SECONDS, 2) if planned else None,
             "blocked_s": round(plans.ticks_in("blocked") * TICK_SECONDS, 2) if planned else None,

@@ -116,6 +116,9 @@ def _print_text(
             for key, (heading, decimals) in _COLUMNS.items()
         )
         print(f"{label:{width}}", *cells, sep="  ")
+    for label, row in rows:
+        if row["repair_warning"]:
+            print(f"Warning ({label}): {row['repair_warning']}")
     print(f"\n{NO_REACTION}")
     if reproduced:
         ticks, differing, skipped = (reproduced[key] for key in ("ticks", "differing", "skipped"))

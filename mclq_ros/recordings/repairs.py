@@ -9,7 +9,7 @@ import numpy as np
 from mclq_core.evaluation.resample import GAP_SECONDS
 from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.recordings.held_poses import held_poses
-from mclq_ros.tracking.plausible import JUMP, TOP_SPEED, lost_poses
+from mclq_ros.tracking.plausible import JUMP, TOP_SPEED, placeholders
 
 _MIN_SPACING = 0.008  # s
 _LONGEST_STALL = 2.5  # s: a longer wait is a dropout, and says nothing about the rate
@@ -64,7 +64,7 @@ def _leave_out(body: Trajectory, poses: np.ndarray) -> None:
 
 
 def _leave_out_placeholders(body: Trajectory) -> None:
-    placeholder = lost_poses(body.times, body.positions).placeholder
+    placeholder = placeholders(body.times, body.positions)
     if placeholder.any():
         what = "one fixed point" if body.positions[placeholder].any() else "zeros"
         body.defects.append(

@@ -6,7 +6,6 @@ Positions are rows of x, y, z, or of x, y where there is no height. Times are in
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,34 +29,15 @@ def z_up_metres(positions: np.ndarray, up: str = "z", unit: str = "m") -> np.nda
     return turned * UNITS[unit]
 
 
-class Lost(NamedTuple):
-    """Masks over a track's poses. No pose is in two."""
-
-    placeholder: np.ndarray  # zeros, or the one point that the driver's offset makes of them: leave out
-    frozen: np.ndarray  # the last pose, sent again while the body moved on: leave out
-    still: np.ndarray  # long repeats with no sign of a loss, as a fixed or made-up pose has: keep, and say so
-
-
-def lost_poses(times: np.ndarray, positions: np.ndarray) -> Lost:
-    """Which of a track's finite positions, in metres, a driver sent for a body that it had lost."""
+def placeholders(times: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Which finite positions, in metres, are a lost body's zeros, or what an offset makes of those."""
     if not len(times):
-        return Lost(*np.zeros((3, 0), bool))
+        return np.zeros(0, bool)
     is_new = np.r_[True, np.diff(positions, axis=0).any(axis=1)]
     run = np.cumsum(is_new) - 1  # of equal positions
     first, last = times[is_new], times[np.r_[is_new[1:], True]]
     points, counts = positions[is_new], np.bincount(run)
-    moves = np.diff(points, axis=0)
-    steps, waits = np.linalg.norm(moves, axis=1), first[1:] - last[:-1]
-    jumps = steps > JUMP + TOP_SPEED * waits
-    grain = min(np.abs(moves[moves != 0]).min(initial=1.0), 0.01)  # m to which the source rounds
-
-    # Someone who stood still starts off no faster than they walk. A frozen pose has to catch up.
-    speeds = np.r_[0.0, np.where(jumps, 0.0, steps / np.maximum(np.diff(first), 1e-3)), 0.0]
-    walked = 1.5 * np.maximum(speeds[:-2], speeds[2:]) * waits + max(2 * grain, 0.002)
-    catches_up = np.r_[steps > walked, False]
-    is_long = last - first >= STILL_SECONDS
-    froze = (catches_up | (is_long & _is_noisy(moves, grain))) & (~jumps).any()
-
+    jumps = np.linalg.norm(np.diff(points, axis=0), axis=1) > JUMP + TOP_SPEED * (first[1:] - last[:-1])
     stand_in = _is_zero(points) & _zeros_mean_lost(points, jumps)
     if (~jumps).any():
         # Away from the track on both sides, and at exactly one point more than once.
@@ -65,9 +45,7 @@ def lost_poses(times: np.ndarray, positions: np.ndarray) -> Lost:
         spots, spot = np.unique(points[apart], axis=0, return_inverse=True)
         visits = np.bincount(spot.ravel(), counts[apart], len(spots))
         stand_in |= np.isin(_keys(points), _keys(spots[visits > 1]))
-    placeholder = stand_in[run]
-    frozen = froze[run] & ~is_new & ~placeholder
-    return Lost(placeholder, frozen, is_long[run] & ~is_new & ~placeholder & ~frozen)
+    return np.asarray(stand_in[run])
 
 
 def _keys(points: np.ndarray) -> np.ndarray:
@@ -83,17 +61,6 @@ def _zeros_mean_lost(points: np.ndarray, jumps: np.ndarray) -> bool:
     zero = _is_zero(points)
     has_heights = points.shape[1] == 3 and (zero.all() or points.any(axis=0).all())
     return bool(has_heights or (jumps & (zero[1:] | zero[:-1])).any())
-
-
-def _is_noisy(moves: np.ndarray, grain: float) -> bool:
-    """Whether the track zigzags as a measured one does, so that a body at rest would never repeat."""
-    if len(moves) < 30:
-        return False
-    moves = np.pad(moves, ((0, 0), (0, 3 - moves.shape[1])))
-    # Sideways only: uneven times make even a computed path look rough along its length.
-    swerves = np.cross(moves[:-1], moves[1:]) / np.linalg.norm(moves[:-1], axis=1, keepdims=True)
-    zigzags = np.mean((swerves[1:] * swerves[:-1]).sum(axis=1) < 0) > 0.35
-    return bool(zigzags and np.median(np.linalg.norm(swerves, axis=1)) > max(5 * grain, 1e-6))
 
 
 @dataclass(frozen=True)

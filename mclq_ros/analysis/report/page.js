@@ -83,6 +83,7 @@ function show(flight) {
   byId("seen").replaceChildren(seen.length ? `Seen, of ${flown.toFixed(1)} s flown:` : "Nobody was tracked.", ...seen.map(
     ([name, seconds]) => element("span", { className: seconds < MOSTLY_SEEN * flown ? "caution" : "" }, `${name}: ${seconds.toFixed(1)} s`),
   ));
+  if (flight.summary.repair_warning) byId("seen").append(element("span", { className: "caution" }, flight.summary.repair_warning));
   byId("model-title").hidden = byId("model").hidden = !flight.model;
   if (flight.model) {
     const poor = flight.model.rms > WELL_MODELLED;

@@ -132,6 +132,13 @@ def test_inspect_says_what_is_odd_about_the_bodies(mclq, name, note):
     assert note in mclq("inspect", LABS / "more" / name)[1]
 
 
+def test_a_repair_that_makes_the_flight_look_safer_is_told_beside_the_score(run, mclq, tmp_path):
+    assert run("control.mcap", None, "--set", "controller=none")["recorded"]["repair_warning"] is None
+    options = "--person", "ann", "--drone", "cf1", "--set", "controller=none"
+    _, out, _ = mclq("replay", LABS / "occluded_zero.mcap", *options, "--report", tmp_path / "a.html")
+    assert "Warning (recorded): The repairs to /mocap/ann/pose make the recorded flight look safer" in out
+
+
 def test_frame_numbers_ask_for_their_rate(mclq):
     code, _, err = mclq("replay", LABS / "frames.csv")
     assert code == 2 and "--rate" in err

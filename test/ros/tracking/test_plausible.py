@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mclq_ros.tracking.plausible import UNITS, Motion, lost_poses, z_up_metres
+from mclq_ros.tracking.plausible import UNITS, Motion, placeholders, z_up_metres
 
 WALKS = Path(__file__).resolve().parents[4] / "shared/data/walks"
 
@@ -26,42 +26,20 @@ def test_zeros_are_found_wherever_the_drivers_offset_puts_them(rate, point, span
     gone = (t >= span[0]) & (t < span[1])
     gone[len(t) // 2] = True
     positions[gone] = point
-    lost = lost_poses(t, positions)
-    assert np.array_equal(lost.placeholder, gone)
-    assert not (lost.frozen | lost.still).any()
-
-
-@pytest.mark.parametrize("rate", [10, 50, 240])
-@pytest.mark.parametrize(("start", "seconds", "noise"), [(4, 2, 0), (4, 0.3, 0), (9, 1, 3e-4), (25, 5, 3e-4)])
-def test_a_repeated_pose_is_frozen_and_its_first_is_kept(rate, start, seconds, noise):
-    t, positions = walk(rate, noise=noise)
-    gone = (t > start) & (t <= start + seconds)
-    positions[gone] = positions[gone.argmax() - 1]
-    lost = lost_poses(t, positions)
-    # With no catching up at the end, only noise tells a loss from a stop, and a slow rate hides noise.
-    assert np.array_equal(lost.still if gone[-1] and rate == 10 else lost.frozen, gone)
-    assert not lost.placeholder.any()
+    assert np.array_equal(placeholders(t, positions), gone)
 
 
 @pytest.mark.parametrize("decimals", [2, 3, 9])
 def test_a_made_up_person_who_stands_at_the_origin_and_walks_on_is_kept(decimals):
     t = np.arange(0, 20, 0.04)
     x = np.interp(t, [0, 3, 8, 11], [-3, 0, 0, 3]).round(decimals)
-    lost = lost_poses(t, np.c_[x, 0 * x])
-    assert not (lost.placeholder | lost.frozen).any()
-    assert lost.still[(t > 3.1) & (t < 8)].all()
+    assert not placeholders(t, np.c_[x, 0 * x]).any()
 
 
 def test_a_fixed_pose_is_kept_and_a_body_that_was_never_seen_is_not():
     t = np.arange(0, 5, 0.1)
-    assert lost_poses(t, np.tile([0.1, 0, 1], (50, 1))).still[1:].all()
-    assert lost_poses(t, np.zeros((50, 3))).placeholder.all()
-
-
-def test_rounding_to_millimetres_does_not_freeze_someone_who_sways():
-    t = np.arange(0, 30, 0.01)
-    lost = lost_poses(t, np.c_[1 + 0.004 * np.sin(t), 2 + 0.003 * np.cos(t), 1.7 + 0 * t].round(3))
-    assert not (lost.placeholder | lost.frozen).any()
+    assert not placeholders(t, np.tile([0.1, 0, 1], (50, 1))).any()
+    assert placeholders(t, np.zeros((50, 3))).all()
 
 
 @pytest.mark.parametrize("unit", UNITS)
@@ -104,6 +82,6 @@ def test_nothing_in_the_recorded_walks_is_doubted():
         for person in np.unique(table[:, 1]):
             t, _, x, y = table[table[:, 1] == person].T
             motion = Motion.of(t, np.c_[x, y])
-            assert not np.any(lost_poses(t, np.c_[x, y])), path
+            assert not np.any(placeholders(t, np.c_[x, y])), path
             assert (motion.units(), motion.speed_problem()) == (["m"], "")
             assert Motion.of(t, 1000 * np.c_[x, y]).units() == ["mm"]
