@@ -17,6 +17,9 @@ from mclq_core.parameters import Values
 SIZES = (1, 2, 5, 10)  # a game is compiled for each of these numbers of people; the nearest ten are played
 _FAR = 1e3  # m from the drone, where a person or an obstacle that is not there stands
 _URGENCY = 0.6  # by which room to escape counts more in a chase; in a crowd that would mostly add jitter
+# Among people who move, a wrong guess about one may leave no way past the others. So the far checkpoint,
+# where that can still be avoided, asks for more room to escape.
+_MORE_IN_COMPANY = 0.07  # m
 _LOOK_AHEAD = 0.4  # s along the drone's velocity, from where the nearest obstacles are chosen
 
 
@@ -41,11 +44,10 @@ class GameSetup:
             gaps = np.hypot(people[:, 0] - x, people[:, 1] - y) - people[:, 4]
             people = people[np.sort(np.argsort(gaps)[: game.people])]
         turn_rate = goal.speed / goal.radius if goal.radius else 0.0
-        urgency = 1 + _URGENCY * situation.outlook.chased / max(len(crowd.names), 1)
         game.set(
             goal=(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0)), turn_rate),
             people=people,
-            lacking=situation.outlook.lacking * urgency,
+            lacking=_lacking(situation),
         )
         if len(self._grown) > OBSTACLES:
             gaps = self._room.obstacle_gaps((x + _LOOK_AHEAD * vx, y + _LOOK_AHEAD * vy))
@@ -65,3 +67,13 @@ class GameSetup:
             fence=(*(self._room.low + REST_GAP), *(self._room.high - REST_GAP)),
             obstacles=np.vstack([self._grown, absent])[:OBSTACLES],
         )
+
+
+def _lacking(situation: Situation) -> np.ndarray:
+    """The outlook's rows, weighted for the game."""
+    outlook = situation.outlook
+    if len(situation.crowd.names) < 2:
+        return outlook.lacking * (1 + _URGENCY * outlook.chased)
+    lacking = outlook.lacking.copy()
+    lacking[-1, 0] += _MORE_IN_COMPANY * (1 - situation.crowd.standing.min())
+    return lacking

@@ -15,6 +15,7 @@ from mclq_core.flight.situation import Situation
 
 _BELOW_WANTED = 0.3  # m: above this the long-run value is the game's own affair
 _ALLOWED_LOSS = 0.05  # m of it that a plan may give up below that
+_COMMITMENT = 1.5  # m that count as given up, for each m by which the value is already below that
 _FULL_LOSS, _FULL_SHORTFALL = 0.15, 0.2  # m of value, and of clearance, at which the escape takes over
 _BEND_IN, _BEND_OUT = 0.3, 0.1  # the share of the way that the bend moves in a tick
 _TOUCH, _FREED = 0.35, 0.45  # m: an escape that comes this close is none; and then, one that does not is
@@ -51,7 +52,9 @@ class LastResort:
         if outlook.now == math.inf:
             self._bend = 0.0
             return 0.0
-        loss = min(caution.wanted - _BELOW_WANTED, outlook.now - _ALLOWED_LOSS) - outlook.planned[0]
+        tight, kept = caution.wanted - _BELOW_WANTED, outlook.now - _ALLOWED_LOSS
+        # Where little is left, the game would hesitate between ways out, so the escape takes over anyway.
+        loss = min(tight, kept) - outlook.planned[0] + _COMMITMENT * max(tight - kept, 0.0)
         shortfall = (caution.floor - clearance) / _FULL_SHORTFALL
         if self._bend is None:  # there is no last plan to have given anything up
             self._bend = min(max(shortfall, 0.0), 1.0)

@@ -27,6 +27,8 @@ from mclq_core.flight.escapes import (
     LANES,
     LANES_SIZE,
     THROTTLE,
+    X,
+    Y,
 )
 from mclq_core.flight.limits import Limits, entry_point, fly, within
 from mclq_core.flight.response import Step
@@ -36,7 +38,8 @@ _NUDGED_LANES = 2 * len(_NUDGES)
 _STEEPEST, _SLOPE_BLEND = 1.2, 0.2  # the longest slope, and the share of it that each tick renews
 _TRAPPED = 0.6  # m
 _AMPLE = 0.3  # m above what is wished for, beyond which V has no slope
-_LOYALTY, _TIE = 0.07, 0.03  # m of value for keeping the last heading, and within which headings blend
+_HYSTERESIS, _COMPARED_STEP = 0.2, 5  # m of value for each m from the last escape, after this many steps
+_TIE = 0.03  # m of value within which headings blend
 
 
 class Outlook(NamedTuple):
@@ -59,6 +62,7 @@ class Lookout:
     def __init__(self) -> None:
         self._escape, self._slopes = np.zeros((STEPS, 2)), np.zeros((len(CHECKPOINTS), 4))
         self._best, self._ticks = np.zeros(len(CHECKPOINTS) + 1, ESCAPE), 0
+        self._last_way = np.full(2, math.nan)
 
     def look(
         self,
@@ -89,6 +93,7 @@ class Lookout:
                 self._escape,
                 self._slopes,
                 self._best,
+                self._last_way,
                 self._ticks,
                 lacking,
                 found,
@@ -114,15 +119,25 @@ def _best(values: np.ndarray) -> int:
 
 
 @kernel
+def _favour_last_way(paths: np.ndarray, values: np.ndarray, last: np.ndarray) -> None:
+    """Lower `values` by how far each escape leads from the `last` one's place, and renew that.
+
+    Of two ways out that are about as good, the worst choice is to keep changing between them.
+    """
+    for i in range(0 if math.isnan(last[0]) else LANES):
+        dx, dy = paths[_COMPARED_STEP, X + i] - last[0], paths[_COMPARED_STEP, Y + i] - last[1]
+        values[i] -= _HYSTERESIS * min(math.sqrt(dx * dx + dy * dy), 1.0)
+    best = _best(values)
+    last[0], last[1] = paths[_COMPARED_STEP, X + best], paths[_COMPARED_STEP, Y + best]
+
+
+@kernel
 def _choose_escape(
     lanes: np.ndarray, values: np.ndarray, fence: np.ndarray, obstacles: np.ndarray, bystanders: int,
     step: Any, braking: Any, escape: np.ndarray,
 ) -> None:  # fmt: skip
     """Replace `escape` by the commands of the best of the fresh `lanes`, blended with its neighbours."""
     escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
-    for i in range(LANES):
-        kept = lanes[HEADING_X + i] * escape[0, 0] + lanes[HEADING_Y + i] * escape[0, 1]
-        values[i] += _LOYALTY * lanes[THROTTLE + i] * kept / braking[4]
     best, east, north = _best(values), 0.0, 0.0
     for i in range(LANES):
         hx, hy = lanes[HEADING_X + i], lanes[HEADING_Y + i]
@@ -157,7 +172,7 @@ def _look(
     plan: np.ndarray, states: np.ndarray, people: np.ndarray,
     fence: np.ndarray, obstacles: np.ndarray, plan_step: Any, braking: Any, step: Any,
     wanted: float, ample: float,
-    escape: np.ndarray, slopes: np.ndarray, best_escapes: np.ndarray, tick: int,
+    escape: np.ndarray, slopes: np.ndarray, best_escapes: np.ndarray, last_way: np.ndarray, tick: int,
     lacking: np.ndarray, found: np.ndarray,
 ) -> None:  # fmt: skip
     obstacles = within(obstacles, states[0, 0], states[0, 1], 4.0 * braking[4] + 1.0)
@@ -183,9 +198,11 @@ def _look(
             paths = escapes.run(lanes, count, fence, obstacles, bystanders, step, braking)
             chaser, closest = values_of(lanes, paths, count, fence, people, plays, near, chaser, values)
             if not nudged:
+                found[1 + c], found[0] = values[_best(values)], found[0] if c else closest
+                if c == 0:
+                    _favour_last_way(paths, values, last_way)
                 best = _best(values)
                 escape_search.keep(best_escapes, c, tried, best)
-                found[1 + c], found[0] = values[best], found[0] if c else closest
         if c:
             _blend_slope(values, found[1 + c] <= ample, slopes[c - 1])
             lacking[c - 1, 0] = wanted - found[1 + c]

@@ -31,7 +31,6 @@ LEAST_SPEED = 0.55  # m/s at which anyone, even someone standing, is taken to be
 _OUTRUN = 0.85  # of the drone's top speed: against anyone faster every escape is as bad as any other
 _AIMS = (-0.5, 0.0, 0.5, 1.0)  # s ahead of the drone; a chaser who is turning heads behind it
 _RISE, _FALL = 0.7, 2.5  # s in which the speed of approach is learnt, and forgotten
-_USUAL_PACE = 1.3  # m/s, up to which someone who sets off is expected to speed up
 _TURN = 0.2  # m/s of their past velocity that lies across their present one, in a clear turn
 # Evidence is the log-odds of a chase, for someone alone with the drone. In company each is less likely.
 _FOR, _AGAINST = 1.2, 1.5  # a second of turning after the drone, and of heading elsewhere
@@ -66,20 +65,6 @@ def _ramp(value: float, zero: float, one: float) -> float:
     return min(max((value - zero) / (one - zero), 0.0), 1.0)
 
 
-@kernel
-def _course(vx: float, vy: float, past_vx: float, past_vy: float, doubt: float) -> tuple[float, float]:
-    """The velocity at which a passer-by walks on. Someone who is setting off will gain as much speed again.
-
-    A head sways with each step, so the way lies between the present and the past velocity.
-    """
-    pace = math.sqrt(vx * vx + vy * vy)
-    gained = max(pace - math.sqrt(past_vx * past_vx + past_vy * past_vy), 0.0)
-    pace = max(pace, min(pace + doubt * gained, _USUAL_PACE))
-    east, north = vx + doubt / 2 * (past_vx - vx), vy + doubt / 2 * (past_vy - vy)
-    scale = pace / math.sqrt(east * east + north * north + 1e-12)
-    return scale * east, scale * north
-
-
 @entry_point
 def _judge(
     elapsed: float, positions: np.ndarray, velocities: np.ndarray, past: np.ndarray, margins: np.ndarray,
@@ -108,7 +93,8 @@ def _judge(
         futile, company = _ramp(pace, fastest, max_speed), len(players) > 1
         doubt = _ramp(belief.evidence + prior + futile * _DOUBTED, _BELIEVED, _DOUBTED)
         player.x, player.y, player.margin, player.doubt = x, y, margins[p], doubt
-        player.vx, player.vy = _course(vx, vy, past[p, 0], past[p, 1], doubt)
+        # A walker's head sways with each step, so their course lies between its present and past velocity.
+        player.vx, player.vy = vx + doubt / 2 * (past[p, 0] - vx), vy + doubt / 2 * (past[p, 1] - vy)
         player.chase_speed = speed + company * doubt * (slowest - speed)
         player.chase_weight = 1 - doubt * (_DISCOUNT_IN_COMPANY if company else max(_DISCOUNT_ALONE, futile))
         player.relief = _RELIEF + company * doubt * _RELIEF_IN_COMPANY

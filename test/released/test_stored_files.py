@@ -1,10 +1,14 @@
 """The files that each release stored open whole. `replay.json` is what that release made of its flight."""
 
 import json
+from dataclasses import replace
 
 import pytest
 import yaml
+from mcap.reader import make_reader
 
+from mclq_ros.recordings.bags.bag import Bag
+from mclq_ros.recordings.bags.decoding import decoder
 from released import RELEASES
 from released.launching import started_nodes
 
@@ -25,7 +29,8 @@ def test_a_flight_gives_every_pose_and_parameter_and_the_same_score(release, mcl
     assert code == 0, errors
     assert now.keys() >= then.keys() and now["replayed"].keys() >= then["replayed"].keys()
     assert now["samples"] == then["samples"]
-    assert {name: now["recorded"][name] for name in then["recorded"]} == pytest.approx(then["recorded"])
+    for name, value in then["recorded"].items():
+        assert now["recorded"][name] == pytest.approx(value), name
     assert {name: now["parameters"][name] for name in then["parameters"]} == then["parameters"]
     assert all(name in (tmp_path / "flight.html").read_text() for name in then["samples"])
 
@@ -36,6 +41,16 @@ def test_every_tick_of_a_flight_is_reproduced_or_the_version_is_named(release, m
     assert now["reproduced"].keys() >= then.keys()
     assert (now["reproduced"]["ticks"], now["reproduced"]["skipped"]) == (then["ticks"], 0)
     assert now["reproduced"]["differing"] == 0 or "version" in f"{errors} {now['notes']} {now['reproduced']}"
+
+
+def test_plans_are_read_from_a_bag_that_does_not_define_them(release):
+    """As `ros2 bag record` writes them on Humble."""
+    with next((release / "flight").glob("*.mcap")).open("rb") as file:
+        _, _, record = next(make_reader(file).iter_messages(topics=["/plan"]))
+    with Bag(release / "flight") as bag:
+        defined = bag.topics["/plan"]
+    plans = [decoder("/plan", topic)(record.data) for topic in (defined, replace(defined, definition=""))]
+    assert plans[0].tick == plans[1].tick and plans[0].margin.tolist() == plans[1].margin.tolist()
 
 
 def test_a_calibration_still_puts_each_mark_in_its_place(release, mclq, tmp_path):
@@ -50,10 +65,11 @@ def test_a_calibration_still_puts_each_mark_in_its_place(release, mclq, tmp_path
 
 
 def test_every_value_in_a_parameter_file_reaches_its_node(release):
-    uri = "udp://127.0.0.1:9"  # the file has none, and nothing is started
-    started = started_nodes("live", {"params": str(release / "params.yaml"), "uri": uri})
+    # A file may have no address, or be a simulation's, which alone takes off unasked. Nothing is started.
+    live = {"uri": "udp://127.0.0.1:9", "takeoff.auto": "false"}
+    started = started_nodes("live", {"params": str(release / "params.yaml"), **live})
     stored = stored_parameters(release)
-    stored["bridge"]["uri"] = uri
+    stored["bridge"] |= {name: yaml.safe_load(value) for name, value in live.items()}
     for node, values in stored.items():
         given = dict(argument.split(":=", 1) for argument in started[node] if ":=" in argument)
         assert {name: yaml.safe_load(given[name]) for name in values} == values

@@ -14,6 +14,7 @@ from mclq_ros.recordings.bags.storage import Topic
 from mclq_ros.resources.share import share
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+_FIRST_ADDED_FIELD = "string descent"  # earlier releases' Plan ends before it
 _MOCAP4ROS2 = {
     "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point translation",
     "Markers": "std_msgs/Header header\nuint32 frame_number\nMarker[] markers",
@@ -43,14 +44,16 @@ _DRIVERS = {
 
 
 @cache
-def known_types() -> Typestore:
+def known_types(as_first_released: bool = False) -> Typestore:
     """For bags from before ROS 2 Iron, which carry no definitions."""
     store = get_typestore(Stores.ROS2_HUMBLE)
     for package, messages in _DRIVERS.items():
         for name, text in messages.items():
             store.register(get_types_from_msg(text, f"{package}/msg/{name}"))
     for file in share("msg").glob("*.msg"):
-        store.register(get_types_from_msg(file.read_text(encoding="utf-8"), f"mclq_ros/msg/{file.stem}"))
+        text = file.read_text(encoding="utf-8")
+        text = text.partition(_FIRST_ADDED_FIELD)[0] if as_first_released else text
+        store.register(get_types_from_msg(text, f"mclq_ros/msg/{file.stem}"))
     return store
 
 
@@ -68,7 +71,12 @@ def decoder(name: str, topic: Topic) -> Callable[[bytes], Any]:
         # Told from the bytes, since the metadata.yaml that says so may be missing. No CDR begins like this.
         if data[:4] == _ZSTD_MAGIC:
             data = unpacker.decompressobj().decompress(data)
-        return store.deserialize_cdr(data, topic.type)
+        try:
+            return store.deserialize_cdr(data, topic.type)
+        except Exception:  # a message that is too short fails in several ways
+            if topic.definition.strip() or not topic.type.startswith("mclq_ros/"):
+                raise
+            return known_types(as_first_released=True).deserialize_cdr(data, topic.type)
 
     return decode
 
