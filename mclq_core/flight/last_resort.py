@@ -10,7 +10,6 @@ import numpy as np
 from mclq_core.flight.caution import Caution
 from mclq_core.flight.check import Verdict
 from mclq_core.flight.command import Status
-from mclq_core.flight.outlook import Outlook
 from mclq_core.flight.situation import Situation
 
 _BELOW_WANTED = 0.3  # m: above this the long-run value is the game's own affair
@@ -32,7 +31,7 @@ class LastResort:
     ) -> tuple[Verdict, Status]:
         """The plan to fly, and the status. `judge(commands, shunned=...)` flies a plan in the model."""
         outlook, crowd = situation.outlook, situation.crowd
-        bend = self._blended(outlook, caution, verdict.clearance(caution.assured_stray))
+        bend = self._blended(situation, caution, verdict.clearance(caution.assured_stray))
         bent = verdict.commands + bend * (outlook.escape - verdict.commands) if bend else verdict.commands
         if outlook.closest < (_FREED if self._cornered else _TOUCH):
             distances = np.hypot(*(crowd.positions - situation.motion[:2]).T)
@@ -47,14 +46,18 @@ class LastResort:
             return judge(bent), "escape"
         return verdict, "clear" if verdict.clearance(caution.stray) >= caution.floor else "escape"
 
-    def _blended(self, outlook: Outlook, caution: Caution, clearance: float) -> float:
+    def _blended(self, situation: Situation, caution: Caution, clearance: float) -> float:
         """How far to bend, from 0 to 1. It moves smoothly, so that the command does."""
+        outlook = situation.outlook
         if outlook.now == math.inf:
             self._bend = 0.0
             return 0.0
         tight, kept = caution.wanted - _BELOW_WANTED, outlook.now - _ALLOWED_LOSS
+        loss = min(tight, kept) - outlook.planned[0]
         # Where little is left, the game would hesitate between ways out, so the escape takes over anyway.
-        loss = min(tight, kept) - outlook.planned[0] + _COMMITMENT * max(tight - kept, 0.0)
+        # One passer-by alone leaves little only if they give chase, which is no ground for that.
+        if len(situation.crowd.names) > 1 or outlook.chased == 1.0:
+            loss += _COMMITMENT * max(tight - kept, 0.0)
         shortfall = (caution.floor - clearance) / _FULL_SHORTFALL
         if self._bend is None:  # there is no last plan to have given anything up
             self._bend = min(max(shortfall, 0.0), 1.0)
