@@ -87,11 +87,8 @@ def write_topics(path: Path, kind: str, names: list[str], times: np.ndarray, hea
             )
         for t, *places in zip(times, *heads, strict=True):
             for index, (name, (x, y, z)) in enumerate(zip(names, places, strict=True)):
-                xyz, before, after = (
-                    f"{x:.6f},{y:.6f},{z:.6f}",
-                    ",,," * index,
-                    ",,," * (len(names) - index - 1),
-                )
+                xyz = f"{x:.6f},{y:.6f},{z:.6f}"
+                before, after = ",,," * index, ",,," * (len(names) - index - 1)
                 if kind == "plotjuggler":
                     print(f"{t:.6f},{before}{xyz}{after}", file=file)
                 else:

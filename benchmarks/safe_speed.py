@@ -30,6 +30,16 @@ def drawn_room(seed):
     )
 
 
+def fresh_chases(pilot, check, speed, seed):
+    # Each plays the game as solved for a faster chaser, whose value has fewer flat parts.
+    games = [Reachability(check.part, pilot.parameters, share * check.best_speed) for share in (0.9, 1.25)]
+    return [
+        flight
+        for n, game in enumerate(games)
+        for flight in chases(pilot, game, check.task, speed, seed=100 + 2 * seed + n)
+    ]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rooms", type=int, nargs=2, default=(0, 20), metavar=("FIRST", "END"))
@@ -38,20 +48,10 @@ def main():
         values = drawn_room(seed)
         check = check_room(values, advise=False)
         pilot = Pilot({**values, "seed": seed + 1})
-        # Each plays the game as solved for a faster chaser, whose value has fewer flat parts.
-        games = [Reachability(check.part, values, share * check.best_speed) for share in (0.9, 1.25)]
-        dodged, hurried = (
-            [
-                flight
-                for n, game in enumerate(games)
-                for flight in chases(pilot, game, check.task, 0.9 * speed, seed=100 + 2 * seed + n)
-            ]
-            for speed in (check.safe_speed, check.down_in_time_speed)
-        )
-        closest, landings = (
-            min(each.score.closest_m for each in dodged),
-            sum(each.landings for each in dodged),
-        )
+        dodged = fresh_chases(pilot, check, 0.9 * check.safe_speed, seed)
+        hurried = fresh_chases(pilot, check, 0.9 * check.down_in_time_speed, seed)
+        closest = min(each.score.closest_m for each in dodged)
+        landings = sum(each.landings for each in dodged)
         met = sum(each.score.closest_m < INTRUSION_METRES for each in hurried)
         caught += closest < INTRUSION_METRES or met > 0
         sides = " x ".join(f"{side:.1f}" for side in check.part.high - check.part.low)

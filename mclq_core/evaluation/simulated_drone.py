@@ -10,10 +10,8 @@ from mclq_core.flight.command import TICK_SECONDS
 
 TOUCHDOWN_HEIGHT = 0.04  # m, at which the motors stop
 _FULL_SIDEWAYS = 0.25  # m, below which the bridge fades the sideways speed out
-_TAKE_OFF_DISTANCE, _TAKE_OFF_WAIT = (
-    2.0,
-    2.0,
-)  # m that everyone must have kept from the drone, and for how many s
+_TAKE_OFF_DISTANCE = 2.0  # m that everyone must have kept from the drone
+_TAKE_OFF_WAIT = 2.0  # s for which they must have
 
 
 class SimulatedDrone:

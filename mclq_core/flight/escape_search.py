@@ -38,6 +38,7 @@ def draw(escapes: np.ndarray, best: np.ndarray, state: int, tick: int) -> None:
     """Fill `escapes` for one of the states that are judged. `best` holds the last best of each state."""
     for i in range(LANES):
         escape, number = escapes[i], (tick * len(best) + state) * LANES + i
+        # Five draws from [0, 1).
         a, b, c = number * _STRIDES[0] % 1.0, number * _STRIDES[1] % 1.0, number * _STRIDES[2] % 1.0
         d, e = number * _STRIDES[3] % 1.0, number * _STRIDES[4] % 1.0
         if i < len(best):
@@ -53,11 +54,7 @@ def draw(escapes: np.ndarray, best: np.ndarray, state: int, tick: int) -> None:
             escape.side = 1.0 if tick % 2 else -1.0
         else:
             escape.heading, escape.next_heading = 2 * math.pi * a, 2 * math.pi * b
-            escape.seconds, escape.side = (
-                ESCAPE_STEP_SECONDS * (1 + int(_LONGEST_LEG * c)),
-                1.0 if e < 0.5 else -1.0,
-            )
-            escape.throttle, escape.next_throttle = (
-                min(int(4 * d) / 2, 1.0),
-                0.0 if 4 * d % 1.0 < 0.3 else 1.0,
-            )
+            escape.seconds = ESCAPE_STEP_SECONDS * (1 + int(_LONGEST_LEG * c))
+            escape.side = 1.0 if e < 0.5 else -1.0
+            escape.throttle = min(int(4 * d) / 2, 1.0)  # a wait, half speed, or as often as both, full speed
+            escape.next_throttle = 0.0 if 4 * d % 1.0 < 0.3 else 1.0

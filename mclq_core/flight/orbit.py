@@ -113,10 +113,9 @@ def _scan(
         if blocker >= 0:
             pocket, free_points = _POCKET * ahead if blocker >= len(obstacles) - people else 0.0, 0
         elif index >= first + ahead:
-            found, free_points = (
-                (index % count, x, y) if 3 * free_points <= pocket else found,
-                free_points + 1,
-            )
+            if 3 * free_points <= pocket:
+                found = index % count, x, y
+            free_points += 1
             if free_points > pocket:
                 return found[0], found[1], found[2], is_open
     return 0, math.nan, math.nan, False

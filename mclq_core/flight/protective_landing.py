@@ -19,7 +19,7 @@ from mclq_core.flight.tracks import MEMORY, SAME_FIX, Crowd, gains
 
 FLOOR = 0.04  # m: the motors stop here
 DODGE_HEIGHT = 0.27  # m: below about this, a sideways dash would trip the drone
-DESCENT_SPEED = 1.3  # m/s: a Crazyflie takes no harm from meeting the floor at up to 1.5
+DESCENT_SPEED = 1.3  # m/s: under the 1.5 that the simulation counts as a fall
 SINKING, SETTING_DOWN = "sinking", "setting down"  # in the bridge's reason, where reports look for them
 OBSTACLE_GAP = 0.05  # m that a descent needs from furniture
 
@@ -63,12 +63,8 @@ def time_left(
         top = _TOP_SPEED[0] * speed + _TOP_SPEED[1] * gained
         t = gap = seconds = math.inf
         for k in range(len(path)):
-            t, dx, dy, before = (
-                k * STEP_SECONDS,
-                path[k, 0] - positions[p, 0],
-                path[k, 1] - positions[p, 1],
-                gap,
-            )
+            t, before = k * STEP_SECONDS, gap
+            dx, dy = path[k, 0] - positions[p, 0], path[k, 1] - positions[p, 1]
             turning = math.hypot(dx - vx * t, dy - vy * t) - 0.5 * agility * t * t
             gap = max(turning, math.hypot(dx, dy) - top * t) - INTRUSION_METRES - reserve * speed
             if gap <= 0.0:

@@ -76,12 +76,8 @@ def markers_message(header: Header, tick: Tick, settings: Values) -> MarkerArray
         if np.isfinite(margin[-1]):
             drawing.line("margin", _ORANGE, predicted[-1] + margin[-1] * _CIRCLE, height)
     if text := notice(command):
-        drawing.label(
-            "status",
-            _MAGENTA if command.descent else _DRONE_COLOURS[command.status],
-            text,
-            (x, y, height + 0.25),
-        )
+        colour = _MAGENTA if command.descent else _DRONE_COLOURS[command.status]
+        drawing.label("status", colour, text, (x, y, height + 0.25))
     if command.descent:
         down = [xyz(Point, (x, y, z)) for z in (height, 0.0)]
         drawing.add("descent", Marker.ARROW, _MAGENTA, (0.02, 0.06, 0), points=down)

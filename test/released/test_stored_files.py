@@ -65,11 +65,13 @@ def test_a_calibration_still_puts_each_mark_in_its_place(release, mclq, tmp_path
 
 
 def test_every_value_in_a_parameter_file_reaches_its_node(release):
-    # A file may have no address, or be a simulation's, which alone takes off unasked. Nothing is started.
-    live = {"uri": "udp://127.0.0.1:9", "takeoff.auto": "false"}
-    started = started_nodes("live", {"params": str(release / "params.yaml"), **live})
     stored = stored_parameters(release)
-    stored["bridge"] |= {name: yaml.safe_load(value) for name, value in live.items()}
+    # A simulation's file is for the simulation. Another may lack an address, or take off unasked.
+    launch = "sim" if stored["tracker"]["simulated"] else "live"
+    added = {"uri": "udp://127.0.0.1:9", "takeoff.auto": "false"} if launch == "live" else {}
+    arguments = {"params": str(release / "params.yaml"), "record": str("recorder" in stored).lower()}
+    started = started_nodes(launch, arguments | added)  # nothing runs
+    stored["bridge"] |= {name: yaml.safe_load(value) for name, value in added.items()}
     for node, values in stored.items():
         given = dict(argument.split(":=", 1) for argument in started[node] if ":=" in argument)
         assert {name: yaml.safe_load(given[name]) for name in values} == values

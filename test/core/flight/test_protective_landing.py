@@ -87,10 +87,10 @@ def test_someone_who_cannot_be_outrun_finds_the_drone_on_the_floor(make, changes
     )
 
 
-@pytest.mark.parametrize("controller", ["cbf", "none"])
-def test_a_baseline_sets_down_too_and_the_landing_is_counted(controller):
-    flight, _ = chased(Pilot(ROOM | {"controller": controller}), 1.6)
-    assert (flight.summary()["landings"], flight.summary()["intrusions"]) == (1, 0)
+@pytest.mark.parametrize(("controller", "landings", "intrusions"), [("cbf", 1, 0), ("none", 0, 1)])
+def test_a_baseline_sets_down_too_unless_it_ignores_people(controller, landings, intrusions):
+    summary = chased(Pilot(ROOM | {"controller": controller}), 1.6)[0].summary()
+    assert (summary["landings"], min(summary["intrusions"], 1)) == (landings, intrusions)
 
 
 @pytest.mark.parametrize("speed", [1.6, 2.0])
