@@ -60,11 +60,9 @@ def check_room_to_escape(planner: Values) -> Iterator[Finding]:
     if hurried >= _BRISK_WALK:
         yield Finding("ok", text)
     else:
-        cure = (
-            "Lower 'task.height', or widen the fence."
-            if planner["protective_landing"]
-            else "Set 'protective_landing'."
-        )
+        cure = "Lower 'task.height', or widen the fence."
+        if not planner["protective_landing"]:
+            cure = "Set 'protective_landing' to true."
         yield Finding("warn", text, f"That is less than a brisk walk. {cure}")
 
 

@@ -22,10 +22,12 @@ def doctor(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     monkeypatch.setattr(os, "geteuid", lambda: 0)
 
-    # The real one takes seconds, and has tests of its own.
-    monkeypatch.setattr(
-        lab, "check_room", lambda values, advise: SimpleNamespace(safe_speed=values["fence.max"][0] / 4)
-    )
+    def check_room(values, advise):  # the real one takes seconds, and has tests of its own
+        safe = values["fence.max"][0] / 4
+        down_in_time = 2 / values["task.height"] if values["protective_landing"] else safe
+        return SimpleNamespace(safe_speed=safe, down_in_time_speed=down_in_time)
+
+    monkeypatch.setattr(lab, "check_room", check_room)
 
     def run(*assignments, flags=()):
         status = main(["doctor", *flags, *(f"--set={item}" for item in (*LAB, *assignments))])
@@ -58,6 +60,8 @@ def test_a_lab_in_good_order_passes_without_a_word(doctor):
         (["obstacles.circles=[1.5, 0, 0.2]"], 0, "orbit lies inside"),
         (["min_clearance=1.2"], 0, "above 'clearance'"),
         (["fence.max=[1.8, 3, 2]"], 0, "safe_speed_m_s 0.45"),
+        (["task.height=2"], 0, "Lower 'task.height'"),
+        (["protective_landing=false"], 0, "Set 'protective_landing'"),
         (["people=[]"], 0, "nobody is tracked"),
         (["uri="], 0, "no 'uri'"),
     ],
