@@ -114,11 +114,14 @@ class ProtectiveLanding:
     ) -> float:
         """The vertical speed to command in place of `wanted`, for a drone at `place` in the plane.
 
-        A drone that is `trapped` sinks at once, since its next dodge may be a dash past someone.
+        A drone that is `trapped` sinks at once, since its next dodge may be a dash past someone. It also sets
+        down by the wary answer, since it has no way out left if they do turn.
         """
         falling = max(-self.rate, 0.0)
         lowest = self.height - falling * (_BRAKING_DELAY + falling / (2 * _ACCELERATION))  # if it braked now
-        too_late = self._last_chance < time_to_land(self.height, self.rate)
+        too_late = (self.seconds_left if trapped else self._last_chance) < time_to_land(
+            self.height, self.rate
+        )
         if too_late and self.height < FLOOR + _NEAR and not self.descent:  # it has not left the floor yet
             return min(wanted, 0.0)
         if too_late and lowest < DODGE_HEIGHT + _NEAR:

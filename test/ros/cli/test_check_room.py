@@ -31,7 +31,8 @@ def test_the_safe_speed_of_a_small_room_holds_against_chasers_that_it_has_not_me
     assert all(
         each.score.closest_m > 0.5 and not each.landings for each in chases(pilot, game, start, speed, seed=5)
     )
-    assert found["down_in_time_speed_m_s"] >= 1.6
+    # Even without a dodge, the 0.95 s of a landing from 1 m are enough for a chaser who has a metre to go.
+    assert found["safe_speed_m_s"] < 1.0 <= found["down_in_time_speed_m_s"]
     hurried = list(chases(pilot, game, start, 0.9 * found["down_in_time_speed_m_s"], seed=5))
     assert min(each.score.closest_m for each in hurried) > 0.5 and any(each.landings for each in hurried)
 
