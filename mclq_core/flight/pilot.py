@@ -139,7 +139,8 @@ class Pilot:
         landing.watch(t - drone_age, drone_age + values["latency"], z, verdict.path, crowd)
         climb = max(-MAX_CLIMB, min(CLIMB_GAIN * (values["task.height"] - z), MAX_CLIMB))
         if values["protective_landing"] and self._controller.avoids_people:
-            climb = landing.climb(climb, self._room, verdict.path[0], trapped=outlook.trapped)
+            chased = outlook.chased > 0.0
+            climb = landing.climb(climb, self._room, verdict.path[0], trapped=outlook.trapped, chased=chased)
         status, person = self._warnings.update(t, status, landing, situation, self._task.stalled)
         return Command(
             velocity=np.array([vx, vy, climb]),

@@ -110,18 +110,18 @@ class ProtectiveLanding:
             self.person = crowd.names[who] if crowd.names else ""
 
     def climb(
-        self, wanted: float, room: Room, place: ArrayLike, *, may_return: bool = True, trapped: bool = False
-    ) -> float:
+        self, wanted: float, room: Room, place: ArrayLike,
+        *, may_return: bool = True, trapped: bool = False, chased: bool = False,
+    ) -> float:  # fmt: skip
         """The vertical speed to command in place of `wanted`, for a drone at `place` in the plane.
 
-        A drone that is `trapped` sinks at once, since its next dodge may be a dash past someone. It also sets
-        down by the wary answer, since it has no way out left if they do turn.
+        A drone that is `trapped` sinks at once, since its next dodge may be a dash past someone. If it is
+        also `chased`, it sets down by the wary answer, since a chaser does turn after it.
         """
         falling = max(-self.rate, 0.0)
         lowest = self.height - falling * (_BRAKING_DELAY + falling / (2 * _ACCELERATION))  # if it braked now
-        too_late = (self.seconds_left if trapped else self._last_chance) < time_to_land(
-            self.height, self.rate
-        )
+        last_chance = self.seconds_left if trapped and chased else self._last_chance
+        too_late = last_chance < time_to_land(self.height, self.rate)
         if too_late and self.height < FLOOR + _NEAR and not self.descent:  # it has not left the floor yet
             return min(wanted, 0.0)
         if too_late and lowest < DODGE_HEIGHT + _NEAR:
