@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -35,6 +36,8 @@ class Command:
     margin: np.ndarray  # (people, STEPS + 1) m that each may stray from `predicted`
     descent: Descent = ""  # the stage of a protective landing, which `velocity[2]` carries out
     person: str = ""  # whom a descent, `cornered` or `blocked` is due to
+    used_lambda: float = math.nan  # m²/s²: `lambda`, less what there was no room for
+    used_clearance: float = math.nan  # m: `clearance`, likewise
 
 
 def notice(plan: Any) -> str:

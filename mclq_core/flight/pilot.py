@@ -153,6 +153,8 @@ class Pilot:
             margin=crowd.stale[:, None] + caution.stray,
             descent=landing.descent,
             person=person,
+            used_lambda=situation.margin,
+            used_clearance=situation.clearance,
         )
 
     def _review(

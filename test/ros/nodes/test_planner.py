@@ -254,7 +254,7 @@ def test_being_cornered_for_a_moment_shows_in_the_markers_and_the_diagnostics(ri
     [({"descent": "sinking"}, "sinking as ann closes in"), ({"status": "blocked"}, "blocked by ann")],
 )
 def test_a_descent_and_a_stall_show_with_the_persons_name(rig, monkeypatch, changes, words):
-    step, changes = Pilot.step, {"status": "clear", "person": "ann", **changes}
+    step, changes = Pilot.step, {"status": "clear", "descent": "", "person": "ann", **changes}
     monkeypatch.setattr(Pilot, "step", lambda *a, **k: dataclasses.replace(step(*a, **k), **changes))
     rig.spin_until(lambda: rig.heard["markers"] and rig.reported(words), rig.step)
     assert words in [marker.text for marker in rig.heard["markers"][-1].markers]
