@@ -26,7 +26,7 @@ class SimulatedDrone:
         """One tick under a command. Returns its sideways part, as it was limited."""
         if self.landed:
             return 0j
-        limit = max_speed * min(self.height / _FULL_SIDEWAYS, 1.0) if self.height else 0.0
+        limit = max_speed * min(self.height / _FULL_SIDEWAYS, 1.0)
         if abs(sideways) > limit:
             sideways *= limit / abs(sideways)
         self.position += TICK_SECONDS * self._sideways.step(sideways)

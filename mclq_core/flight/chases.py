@@ -14,6 +14,7 @@ import numpy as np
 from mclq_core.cache import kernel
 from mclq_core.flight.command import STEP_SECONDS
 from mclq_core.flight.escapes import DEPTH, ESCAPE_STEP_SECONDS, ESCAPE_STEPS, LANES, VX, VY, X, Y
+from mclq_core.flight.pursuit import SURE
 
 _LEADS = (0.0, 0.1, 0.9)  # s ahead of the drone at which each play aims
 _STYLES = len(_LEADS)
@@ -21,8 +22,6 @@ _REACTION = 0.28  # s in which a chaser changes their velocity
 _VEER = 1.2  # s more, for someone who is not thought to chase: they keep their pace, and only veer
 # Someone who walks on may get this share further than predicted, so no escape is a race in front of them.
 _SURGE = 0.3
-_SURE = 0.3  # the doubt under which a person gives chase; while nobody does, each is tried in turn
-_STANDING, _BYSTANDER_RADIUS = 0.4, 0.7  # m/s, m
 _HALF, _ARRIVED, _ZERO = map(np.float32, (0.5, 1e-2, 0.0))  # in float32 the plays are twice as quick
 _PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
 
@@ -32,23 +31,7 @@ def _is_chased(people: np.ndarray) -> bool:
     least = 1.0
     for p in range(len(people)):
         least = min(least, people[p].doubt)
-    return least < _SURE
-
-
-@kernel
-def with_bystanders(obstacles: np.ndarray, people: np.ndarray) -> tuple[np.ndarray, int]:
-    """In a chase, bystanders are columns to steer round. Returns them before `obstacles`, and their count."""
-    columns, count = np.empty((len(people) + len(obstacles), 5)), 0
-    for p in range(len(people) if _is_chased(people) else 0):
-        person = people[p]
-        if person.doubt >= _SURE and person.vx**2 + person.vy**2 < _STANDING**2:
-            for j, value in enumerate((person.x, person.y, person.x, person.y, _BYSTANDER_RADIUS)):
-                columns[count, j] = value
-            count += 1
-    for number in range(len(obstacles)):
-        for j in range(5):
-            columns[count + number, j] = obstacles[number, j]
-    return columns[: count + len(obstacles)], count
+    return least < SURE
 
 
 @kernel
@@ -138,7 +121,8 @@ def values_of(
 
     A lane's value is its closest approach, less a little for time spent near people, which breaks ties, and
     a lot for going into a surface. What a chase would take from it counts as far as that chase is believed,
-    so a real passer-by outweighs a supposed chaser. Returns that chaser, and the best closest approach.
+    so a real passer-by outweighs a supposed chaser. While nobody surely gives chase, each is tried in turn.
+    Returns the worst chaser, and the best closest approach.
     """
     walked, outcome, unavoidable = np.empty(2 * LANES), np.empty(2 * LANES), math.inf
     for i in range(count):
@@ -153,7 +137,7 @@ def values_of(
             outcome[i] = walked[i]
         weight, best = 0.0, 0
         for p in range(len(people)):
-            if people[p].doubt < _SURE if chased else p == trial:
+            if people[p].doubt < SURE if chased else p == trial:
                 weight = max(weight, people[p].chase_weight)
                 for style in range(1, _STYLES):
                     _play(paths, count, fence, people[p], plays[p, style], style, near, outcome)

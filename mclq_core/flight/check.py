@@ -13,7 +13,7 @@ import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS
 from mclq_core.flight.drone import Motion
-from mclq_core.flight.limits import Limits, entry_point, fly, within
+from mclq_core.flight.limits import Limits, entry_point, fly, within_reach
 from mclq_core.flight.tracks import MAX_SPEED
 
 CHECKED_STEPS = 5  # the drone can stop or turn in this time, so later steps can still be mended
@@ -61,7 +61,7 @@ def _judge(
     fence: np.ndarray, obstacles: np.ndarray, step: Any, braking: Any,
     predicted: np.ndarray, stale: np.ndarray, gaps: np.ndarray,
 ) -> None:  # fmt: skip
-    near = within(obstacles, states[0, 0], states[0, 1], 4.0 * braking[4] + 1.0)
+    near = within_reach(obstacles, states[0], braking, STEPS * STEP_SECONDS)
     fly(commands, states, shunned, fence, near, step, braking)
     for k in range(STEPS + 1):
         gaps[k] = math.inf

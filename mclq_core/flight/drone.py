@@ -7,11 +7,10 @@ from collections import deque
 
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.response import DELAY, Axis, Response
-from mclq_core.flight.tracks import JUMP, SAME_FIX, gains
+from mclq_core.flight.tracks import JUMP, LONGEST_GAP, SAME_FIX, gains
 from mclq_core.parameters import Values
 
 MEMORY = 0.08  # s over which the filter forgets; the model of the velocity loop does the rest
-LONGEST_GAP = 0.5  # s beyond which the model is not trusted
 
 Motion = tuple[float, ...]  # x and y of each in turn: position, velocity, acceleration, the estimate's lead
 

@@ -22,15 +22,10 @@ _STRIDES = tuple(math.sqrt(prime) % 1 for prime in (2, 3, 5, 7, 11))
 
 
 @kernel
-def _copy(escapes: np.ndarray, i: int, source: np.ndarray, j: int) -> None:
+def copy(escapes: np.ndarray, i: int, source: np.ndarray, j: int) -> None:
     new, old = escapes[i], source[j]
     new.heading, new.throttle, new.seconds = old.heading, old.throttle, old.seconds
     new.next_heading, new.next_throttle, new.side = old.next_heading, old.next_throttle, old.side
-
-
-@kernel
-def keep(best: np.ndarray, state: int, escapes: np.ndarray, i: int) -> None:
-    _copy(best, state, escapes, i)
 
 
 @kernel
@@ -42,9 +37,9 @@ def draw(escapes: np.ndarray, best: np.ndarray, state: int, tick: int) -> None:
         a, b, c = number * _STRIDES[0] % 1.0, number * _STRIDES[1] % 1.0, number * _STRIDES[2] % 1.0
         d, e = number * _STRIDES[3] % 1.0, number * _STRIDES[4] % 1.0
         if i < len(best):
-            _copy(escapes, i, best, (state + i) % len(best))
+            copy(escapes, i, best, (state + i) % len(best))
         elif i < len(best) + _VARIATIONS:
-            _copy(escapes, i, best, state)
+            copy(escapes, i, best, state)
             escape.heading += _VARIED_BY * (2 * a - 1) * d
             escape.next_heading += _VARIED_BY * (2 * b - 1) * e
             escape.seconds = max(escape.seconds + ESCAPE_STEP_SECONDS * (int(3 * c) - 1), 0.0)

@@ -25,6 +25,7 @@ ESCAPE = np.dtype([
 ])  # fmt: skip
 LANES = 48
 ESCAPE_STEPS, ESCAPE_STEP_SECONDS = 22, 0.16
+ESCAPE_SECONDS = ESCAPE_STEPS * ESCAPE_STEP_SECONDS
 
 # Where each quantity begins among the lanes.
 _FIELDS = iter(range(0, 99 * LANES, LANES))
@@ -51,9 +52,9 @@ def begin(lanes: np.ndarray, i: int, motion: np.ndarray, escape: Any) -> None:
 
 
 @kernel
-def _turn(lanes: np.ndarray, count: int, solid: bool, for_good: bool, braking: Any) -> None:
+def _turn(lanes: np.ndarray, count: int, for_good: bool, braking: Any) -> None:
     """Turn each lane just enough to keep room to brake before the surface in hand."""
-    per_speed, allowed = 1 / braking[4], 0.5 * REST_GAP if solid else -math.inf
+    per_speed = 1 / braking[4]
     for i in range(min(count, LANES)):
         nx, ny, gap = lanes[_NORMAL_X + i], lanes[_NORMAL_Y + i], lanes[_GAP + i]
         closing, pushing = (
@@ -70,14 +71,12 @@ def _turn(lanes: np.ndarray, count: int, solid: bool, for_good: bool, braking: A
         lanes[HEADING_Y + i] = least * ny + along * nx if turns else hy
         lanes[COURSE_X + i] = lanes[HEADING_X + i] if turns & for_good else lanes[COURSE_X + i]
         lanes[COURSE_Y + i] = lanes[HEADING_Y + i] if turns & for_good else lanes[COURSE_Y + i]
-        lanes[DEPTH + i] = max(lanes[DEPTH + i], allowed - gap)
+        lanes[DEPTH + i] = max(lanes[DEPTH + i], REST_GAP / 2 - gap)
 
 
 @kernel
-def steer(
-    lanes: np.ndarray, count: int, fence: np.ndarray, obstacles: np.ndarray, bystanders: int, braking: Any
-) -> None:
-    """Turn `count` lanes from the surfaces that they are coming to. The first obstacles are `bystanders`."""
+def steer(lanes: np.ndarray, count: int, fence: np.ndarray, obstacles: np.ndarray, braking: Any) -> None:
+    """Turn `count` lanes from the surfaces that they are coming to."""
     for i in range(min(count, LANES)):
         ends = lanes[_LEG_LEFT + i] < ESCAPE_STEP_SECONDS / 3
         lanes[HEADING_X + i] = lanes[COURSE_X + i] = lanes[_NEXT_X + i] if ends else lanes[COURSE_X + i]
@@ -95,7 +94,7 @@ def steer(
             for i in range(min(count, LANES)):
                 lanes[_NORMAL_X + i], lanes[_NORMAL_Y + i] = nx, ny
                 lanes[_GAP + i] = nx * lanes[X + i] + ny * lanes[Y + i] + offset
-        _turn(lanes, count, number >= bystanders, number >= len(obstacles), braking)
+        _turn(lanes, count, number >= len(obstacles), braking)
 
 
 @kernel
@@ -114,14 +113,14 @@ def move(lanes: np.ndarray, count: int, step: Any, max_speed: float) -> None:
 
 @kernel
 def run(
-    lanes: np.ndarray, count: int, fence: np.ndarray, obstacles: np.ndarray, bystanders: int, step: Any,
+    lanes: np.ndarray, count: int, fence: np.ndarray, obstacles: np.ndarray, step: Any,
     braking: Any,
 ) -> np.ndarray:  # fmt: skip
     """Fly `count` lanes to their end. Returns every lane's position and velocity, a row for each moment."""
     paths = np.empty((ESCAPE_STEPS + 1, AX), np.float32)
     for k in range(ESCAPE_STEPS + 1):
         if k:
-            steer(lanes, count, fence, obstacles, bystanders, braking)
+            steer(lanes, count, fence, obstacles, braking)
             move(lanes, count, step, braking[4])
         for i in range(AX):
             paths[k, i] = lanes[i]

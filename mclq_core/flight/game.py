@@ -19,10 +19,9 @@ from mclq_core.game import Game
 
 POSITION, VELOCITY, COMMAND, TIME, DISCOUNT, PEOPLE = slice(0, 2), slice(2, 4), slice(8, 10), 10, 11, 12
 OBSTACLES = 3  # the nearest are played; the limits hold for all
-_COAST = 0.3  # s: the fence is kept by where the drone would come to rest
 _AT_CHECKPOINTS = (5.0, 1.0)  # the nearer one is surer, and sooner too late to mend
 
-_CONTACT_REACH, _WARY_REACH = 1.15, 3.0  # of those two terms, in clearances
+_CONTACT_REACH, WARY_REACH = 1.15, 3.0  # of those two terms, in clearances
 WEIGHTS = {
     "radial": 2.75,  # distance from the orbit
     "pace": 0.2,  # speed along it
@@ -86,7 +85,7 @@ def _people(x: np.ndarray, p: Any) -> dict[str, Any]:
         # Where λ lets a person reach the drone whatever it does, the prediction still says where to go.
         distance = _length(position - seen[:2] - velocity * x[TIME])
         contact += (max(_CONTACT_REACH * clearance - distance, 0) / (distance + 0.15)) ** 2
-        wary += moving * max(_WARY_REACH * clearance - distance, 0) ** 2
+        wary += moving * max(WARY_REACH * clearance - distance, 0) ** 2
     lacking: Any = 0.0
     for step, weight, row in zip(CHECKPOINTS, _AT_CHECKPOINTS, p.lacking, strict=True):
         there = abs(x[TIME] - step * STEP_SECONDS) < STEP_SECONDS / 2
@@ -103,7 +102,7 @@ def _room(x: np.ndarray, p: Any) -> dict[str, Any]:
     for box in p.obstacles:
         gap = _length(np.maximum(np.maximum(box[:2] - position, position - box[2:4]), 0))
         depths += max(box[4] - gap, 0) ** 2
-    rest = position + _COAST * x[VELOCITY]
+    rest = position + p.coast * x[VELOCITY]
     outside = np.maximum(np.maximum(p.fence[:2] - rest, rest - p.fence[2:]), 0)
     return {"fence": p.outside * (outside @ outside), "obstacles": p.furniture * depths}
 
@@ -126,12 +125,11 @@ def drone_game(people: int) -> Game:
     scene: dict[str, Any] = {
         "max_speed": 1.0,
         "response": np.zeros(8),  # as `Response.stepped` gives it
+        "coast": 0.0,  # s for which the drone runs on when it is told to stop
         "fence": np.zeros(4),  # low corner, high corner
         "obstacles": np.zeros((OBSTACLES, 5)),  # as in Room
         "goal": np.zeros(7),  # point, radius, speed, the user's velocity, the orbit's turn in rad/s
-        "people": np.zeros(
-            (people, 6)
-        ),  # each one's position, velocity, distance to keep, and 0 if they stand
+        "people": np.zeros((people, 6)),  # position, velocity, distance to keep, and 0 if they stand
         "lacking": np.zeros((len(CHECKPOINTS), 5)),  # as in Outlook
     }
     return Game(

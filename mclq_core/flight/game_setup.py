@@ -20,7 +20,6 @@ _URGENCY = 0.6  # by which room to escape counts more in a chase; in a crowd tha
 # Among people who move, a wrong guess about one may leave no way past the others. So the far checkpoint,
 # where that can still be avoided, asks for more room to escape.
 _MORE_IN_COMPANY = 0.07  # m
-_LOOK_AHEAD = 0.4  # s along the drone's velocity, from where the nearest obstacles are chosen
 
 
 class GameSetup:
@@ -50,7 +49,7 @@ class GameSetup:
             lacking=_lacking(situation),
         )
         if len(self._grown) > OBSTACLES:
-            gaps = self._room.obstacle_gaps((x + _LOOK_AHEAD * vx, y + _LOOK_AHEAD * vy))
+            gaps = self._room.obstacle_gaps((x + self._coast * vx, y + self._coast * vy))
             game.set(obstacles=self._grown[np.argsort(gaps)[:OBSTACLES]])
         state = np.concatenate(
             [(*situation.motion, *situation.last_command, 0.0, 1.0), people[:, :2].ravel()]
@@ -58,12 +57,14 @@ class GameSetup:
         return state, people[:, 2:4].reshape(1, -1).repeat(STEPS, axis=0)
 
     def _furnish(self, values: Values) -> None:
-        self._values, self._room = values, Room.of(values)
+        self._values, self._room, response = values, Room.of(values), Response.of(values)
+        self._coast = response.mean_lag
         self._grown = np.add(self._room.obstacles, (0.0, 0.0, 0.0, 0.0, KEPT_GAP))
         absent = np.tile((_FAR, _FAR, _FAR, _FAR, 0.0), (OBSTACLES, 1))
         self._game.set(
             max_speed=values["drone.max_speed"],
-            response=Response.of(values).stepped(STEP_SECONDS),
+            response=response.stepped(STEP_SECONDS),
+            coast=self._coast,
             fence=(*(self._room.low + REST_GAP), *(self._room.high - REST_GAP)),
             obstacles=np.vstack([self._grown, absent])[:OBSTACLES],
         )

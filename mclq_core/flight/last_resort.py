@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from mclq_core.flight.caution import Caution
 from mclq_core.flight.check import Verdict
-from mclq_core.flight.command import Status
+from mclq_core.flight.command import INTRUSION_METRES, Status
+from mclq_core.flight.outlook import BAND
 from mclq_core.flight.situation import Situation
 
-_BELOW_WANTED = 0.3  # m: above this the long-run value is the game's own affair
-_ALLOWED_LOSS = 0.05  # m of it that a plan may give up below that
+_ALLOWED_LOSS = 0.05  # m of long-run value that a plan may give up below the BAND
 _COMMITMENT = 1.5  # m that count as given up, for each m by which the value is already below that
-_FULL_LOSS, _FULL_SHORTFALL = 0.15, 0.2  # m of value, and of clearance, at which the escape takes over
+_TAKE_OVER = 0.15  # m of value lost, or of clearance lacking, at which the escape takes over
 _BEND_IN, _BEND_OUT = 0.3, 0.1  # the share of the way that the bend moves in a tick
-_TOUCH, _FREED = 0.35, 0.45  # m: an escape that comes this close is none; and then, one that does not is
+_TOUCH = 0.35  # m: an escape that comes this close is none, until one is found that is no intrusion
 _SHUNNED_WITHIN = 2.0  # m
 
 
@@ -32,10 +30,11 @@ class LastResort:
         """The plan to fly, and the status. `judge(commands, shunned=...)` flies a plan in the model."""
         outlook, crowd = situation.outlook, situation.crowd
         bend = self._blended(situation, caution, verdict.clearance(caution.assured_stray))
-        bent = verdict.commands + bend * (outlook.escape - verdict.commands) if bend else verdict.commands
-        if outlook.closest < (_FREED if self._cornered else _TOUCH):
-            distances = np.hypot(*(crowd.positions - situation.motion[:2]).T)
-            nearest = int((distances - crowd.stale).argmin())
+        bent = verdict.commands
+        if bend:
+            bent = situation.without_jolt(bent + bend * (outlook.escape - bent))
+        if outlook.closest < (INTRUSION_METRES if self._cornered else _TOUCH):
+            distances, nearest = situation.distances(), situation.nearest()
             # Someone who is already close, in the open, is still run from.
             self._cornered |= bool(outlook.closest < 0.5 * distances[nearest] - crowd.stale[nearest])
             if self._cornered:
@@ -52,16 +51,16 @@ class LastResort:
         if outlook.now == math.inf:
             self._bend = 0.0
             return 0.0
-        tight, kept = caution.wanted - _BELOW_WANTED, outlook.now - _ALLOWED_LOSS
+        tight, kept = caution.wanted - BAND, outlook.now - _ALLOWED_LOSS
         loss = min(tight, kept) - outlook.planned[0]
         # Where little is left, the game would hesitate between ways out, so the escape takes over anyway.
         # One passer-by alone leaves little only if they give chase, which is no ground for that.
-        if len(situation.crowd.names) > 1 or outlook.chased == 1.0:
+        if len(situation.crowd.names) > 1 or outlook.surely_chased:
             loss += _COMMITMENT * max(tight - kept, 0.0)
-        shortfall = (caution.floor - clearance) / _FULL_SHORTFALL
+        shortfall = (caution.floor - clearance) / _TAKE_OVER
         if self._bend is None:  # there is no last plan to have given anything up
             self._bend = min(max(shortfall, 0.0), 1.0)
         else:
-            needed = min(max(loss / _FULL_LOSS, shortfall, 0.0), 1.0)
+            needed = min(max(loss / _TAKE_OVER, shortfall, 0.0), 1.0)
             self._bend += (needed - self._bend) * (_BEND_IN if needed > self._bend else _BEND_OUT)
         return self._bend if self._bend > 0.01 else 0.0

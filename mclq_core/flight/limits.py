@@ -37,7 +37,7 @@ class Limits(NamedTuple):
     @classmethod
     def of(cls, values: Values) -> Limits:
         room, model = Room.of(values), response.Response.of(values)
-        lag = 0.47 / model.gain + 0.51 * model.tilt_lag
+        lag = (1 / model.gain + model.tilt_lag) / 2
         braking = (
             lag,
             0.9 * lag * model.tilt_lag,
@@ -78,11 +78,14 @@ def row(obstacles: np.ndarray, i: int) -> tuple[float, float, float, float, floa
 
 
 @kernel
-def within(obstacles: np.ndarray, x: float, y: float, distance: float) -> np.ndarray:
-    """The obstacles that are no further than `distance` from a place."""
+def within_reach(obstacles: np.ndarray, motion: np.ndarray, braking: Any, seconds: float) -> np.ndarray:
+    """The obstacles that the drone could have to brake for in the next `seconds`."""
+    speed = max(braking[4], math.sqrt(motion[2] ** 2 + motion[3] ** 2))
+    # Beyond this gap even the top speed towards the surface is allowed.
+    reach = speed * seconds + (least_retreat(0.0, speed, braking[2], braking) + speed) / braking[3]
     near, count = np.empty_like(obstacles), 0
     for i in range(len(obstacles)):
-        if off_obstacle(x, y, row(obstacles, i))[2] <= distance:
+        if off_obstacle(motion[0], motion[1], row(obstacles, i))[2] <= reach:
             for j in range(5):
                 near[count, j] = obstacles[i, j]
             count += 1

@@ -16,7 +16,6 @@ from mclq_core.parameters import Values
 from mclq_core.solver import Solver
 
 _TURNS = np.array([1j, -1j, -0.4])  # left, right and back, as shares of the top speed
-_LARGEST_CHANGE = 1.0  # m/s in a tick: this already asks for the full tilt, so more is only a jolt
 
 
 class Minimax:
@@ -53,11 +52,10 @@ class Minimax:
         )
 
         worst = plan.states[:, PEOPLE:].reshape(STEPS + 1, -1, 2).swapaxes(0, 1)[:count]
-        commands = plan.robot * values["drone.max_speed"]
-        change = math.dist(commands[0], situation.last_command)
-        if change > _LARGEST_CHANGE:
-            commands[0] += (1 - _LARGEST_CHANGE / change) * (situation.last_command - commands[0])
-        return Proposal(commands, worst if len(worst) == count else None)
+        return Proposal(
+            situation.without_jolt(plan.robot * values["drone.max_speed"]),
+            worst if len(worst) == count else None,
+        )
 
     def _offer(self, situation: Situation, max_speed: float) -> None:
         """Beside the last plan: that at half speed, the task, the best escape, a stop, and three turns."""

@@ -38,10 +38,10 @@ class Detour:
     def target(self, room: Room, centre: Point, radius: float, drone: Point) -> Target | None:
         """The place to make for: a little ahead, or past what is in the way. None if all of the orbit is."""
         bearing = math.atan2(drone[1] - centre[1], drone[0] - centre[0])
-        target = ahead = _rejoining(room, centre, radius, bearing)
-        if ahead is None or target is None:
+        ahead = _rejoining(room, centre, radius, bearing)
+        if ahead is None:
             return None
-        across, kept = math.dist(drone, centre) < _ACROSS * radius, self._kept
+        target, across, kept = ahead, math.dist(drone, centre) < _ACROSS * radius, self._kept
         if (
             kept
             and kept[0] == (room, centre, radius)

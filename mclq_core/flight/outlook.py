@@ -15,13 +15,12 @@ import numpy as np
 
 from mclq_core.cache import kernel
 from mclq_core.flight import escape_search, escapes
-from mclq_core.flight.chases import plays_after, values_of, with_bystanders
+from mclq_core.flight.chases import plays_after, values_of
 from mclq_core.flight.command import CHECKPOINTS, STEPS
 from mclq_core.flight.drone import Motion
 from mclq_core.flight.escapes import (
-    COURSE_X,
-    COURSE_Y,
     ESCAPE,
+    ESCAPE_SECONDS,
     HEADING_X,
     HEADING_Y,
     LANES,
@@ -30,16 +29,19 @@ from mclq_core.flight.escapes import (
     X,
     Y,
 )
-from mclq_core.flight.limits import Limits, entry_point, fly, within
+from mclq_core.flight.limits import Limits, entry_point, fly, within_reach
+from mclq_core.flight.pursuit import SURE
 from mclq_core.flight.response import Step
 
-_NUDGES = (0.1, 0.1, 0.25, 0.25)  # m and m/s: wide, so that the slope is smooth
+# Within this many metres of the wanted value, V is the game's own affair. Above, it plays no part, and below,
+# the last resort acts too.
+BAND = 0.3
+_NUDGE, _SPEED_NUDGE = 0.1, 0.25  # m and m/s: wide, so that the slope is smooth
+_NUDGES = (_NUDGE, _NUDGE, _SPEED_NUDGE, _SPEED_NUDGE)
 _NUDGED_LANES = 2 * len(_NUDGES)
 _STEEPEST, _SLOPE_BLEND = 1.2, 0.2  # the longest slope, and the share of it that each tick renews
 _TRAPPED = 0.6  # m
-_AMPLE = 0.3  # m above what is wished for, beyond which V has no slope
 _HYSTERESIS, _COMPARED_STEP = 0.2, 5  # m of value for each m from the last escape, after this many steps
-_TIE = 0.03  # m of value within which headings blend
 
 
 class Outlook(NamedTuple):
@@ -54,6 +56,10 @@ class Outlook(NamedTuple):
     def trapped(self) -> bool:
         """Whether even the best escape is expected to end in an intrusion, or all but."""
         return self.now < _TRAPPED
+
+    @property
+    def surely_chased(self) -> bool:
+        return self.chased > 1 - SURE
 
 
 class Lookout:
@@ -89,7 +95,7 @@ class Lookout:
                 *limits,
                 step,
                 wanted,
-                wished + _AMPLE,
+                wished + BAND,
                 self._escape,
                 self._slopes,
                 self._best,
@@ -132,28 +138,15 @@ def _favour_last_way(paths: np.ndarray, values: np.ndarray, last: np.ndarray) ->
 
 
 @kernel
-def _choose_escape(
-    lanes: np.ndarray, values: np.ndarray, fence: np.ndarray, obstacles: np.ndarray, bystanders: int,
-    step: Any, braking: Any, escape: np.ndarray,
-) -> None:  # fmt: skip
-    """Replace `escape` by the commands of the best of the fresh `lanes`, blended with its neighbours."""
-    escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
-    best, east, north = _best(values), 0.0, 0.0
-    for i in range(LANES):
-        hx, hy = lanes[HEADING_X + i], lanes[HEADING_Y + i]
-        alike = hx * lanes[HEADING_X + best] + hy * lanes[HEADING_Y + best] > 0.6
-        if alike and lanes[THROTTLE + i] == lanes[THROTTLE + best]:
-            weight = math.exp((values[i] - values[best]) / _TIE)
-            east, north = east + weight * hx, north + weight * hy
-    length = math.sqrt(east * east + north * north)
-    if lanes[HEADING_X + best] == lanes[COURSE_X + best]:  # else it is rounding an obstacle
-        lanes[COURSE_X + best], lanes[COURSE_Y + best] = east / length, north / length
-    lanes[HEADING_X + best], lanes[HEADING_Y + best] = east / length, north / length
+def _write_commands(
+    lanes: np.ndarray, fence: np.ndarray, obstacles: np.ndarray, step: Any, braking: Any, commands: np.ndarray
+) -> None:
+    """Fly the first of the fresh `lanes` for as long as a plan, and write its `commands`."""
     for k in range(STEPS):
-        speed = braking[4] * lanes[THROTTLE + best]
-        escape[k, 0], escape[k, 1] = speed * lanes[HEADING_X + best], speed * lanes[HEADING_Y + best]
-        escapes.move(lanes, LANES, step, braking[4])
-        escapes.steer(lanes, LANES, fence, obstacles, bystanders, braking)
+        escapes.steer(lanes, 1, fence, obstacles, braking)
+        speed = braking[4] * lanes[THROTTLE]
+        commands[k, 0], commands[k, 1] = speed * lanes[HEADING_X], speed * lanes[HEADING_Y]
+        escapes.move(lanes, 1, step, braking[4])
 
 
 @kernel
@@ -175,37 +168,35 @@ def _look(
     escape: np.ndarray, slopes: np.ndarray, best_escapes: np.ndarray, last_way: np.ndarray, tick: int,
     lacking: np.ndarray, found: np.ndarray,
 ) -> None:  # fmt: skip
-    obstacles = within(obstacles, states[0, 0], states[0, 1], 4.0 * braking[4] + 1.0)
+    obstacles = within_reach(obstacles, states[0], braking, ESCAPE_SECONDS)
     fly(plan, states, np.empty((0, 2)), fence, obstacles, plan_step, braking)
-    obstacles, bystanders = with_bystanders(obstacles, people)
-    lanes, values, near = np.empty(LANES_SIZE), np.empty(LANES), wanted + 0.2
-    tried = np.empty(LANES, ESCAPE)
+    lanes, values, tried = np.empty(LANES_SIZE), np.empty(LANES), np.empty(LANES, ESCAPE)
+    near = wanted + BAND
     for c in range(len(CHECKPOINTS) + 1):
         k = CHECKPOINTS[c - 1] if c else 0
-        plays, chaser, best = plays_after(states, k, people, fence), -1, 0
+        plays = plays_after(states, k, people, fence)
         escape_search.draw(tried, best_escapes, c, tick)
-        # First every escape. Then, by the envelope theorem, V's slope is that of the best escape alone.
-        for nudged in range(2):
-            count = _NUDGED_LANES if nudged and c else LANES
-            for i in range(count):
-                escapes.begin(lanes, i, states[k], tried[best if nudged and c else i])
-            if nudged and c == 0:
-                _choose_escape(lanes, values, fence, obstacles, bystanders, plan_step, braking, escape)
-            if nudged and (c == 0 or found[1 + c] > ample):
-                break
-            for i in range(_NUDGED_LANES * nudged):
+        for i in range(LANES):
+            escapes.begin(lanes, i, states[k], tried[i])
+        paths = escapes.run(lanes, LANES, fence, obstacles, step, braking)
+        chaser, closest = values_of(lanes, paths, LANES, fence, people, plays, near, -1, values)
+        found[1 + c] = values[_best(values)]
+        if c == 0:
+            _favour_last_way(paths, values, last_way)
+        escape_search.copy(best_escapes, c, tried, _best(values))
+        if c == 0:
+            found[0] = closest
+            escapes.begin(lanes, 0, states[k], best_escapes[c])
+            _write_commands(lanes, fence, obstacles, plan_step, braking, escape)
+            continue
+        if found[1 + c] <= ample:  # by the envelope theorem, V's slope is that of the best escape alone
+            for i in range(_NUDGED_LANES):
+                escapes.begin(lanes, i, states[k], best_escapes[c])
                 lanes[i // 2 * LANES + i] += (1 - 2 * (i % 2)) * _NUDGES[i // 2]
-            paths = escapes.run(lanes, count, fence, obstacles, bystanders, step, braking)
-            chaser, closest = values_of(lanes, paths, count, fence, people, plays, near, chaser, values)
-            if not nudged:
-                found[1 + c], found[0] = values[_best(values)], found[0] if c else closest
-                if c == 0:
-                    _favour_last_way(paths, values, last_way)
-                best = _best(values)
-                escape_search.keep(best_escapes, c, tried, best)
-        if c:
-            _blend_slope(values, found[1 + c] <= ample, slopes[c - 1])
-            lacking[c - 1, 0] = wanted - found[1 + c]
-            for j in range(4):
-                lacking[c - 1, 0] += slopes[c - 1, j] * states[k, j]
-                lacking[c - 1, 1 + j] = slopes[c - 1, j]
+            paths = escapes.run(lanes, _NUDGED_LANES, fence, obstacles, step, braking)
+            values_of(lanes, paths, _NUDGED_LANES, fence, people, plays, near, chaser, values)
+        _blend_slope(values, found[1 + c] <= ample, slopes[c - 1])
+        lacking[c - 1, 0] = wanted - found[1 + c]
+        for j in range(4):
+            lacking[c - 1, 0] += slopes[c - 1, j] * states[k, j]
+            lacking[c - 1, 1 + j] = slopes[c - 1, j]

@@ -20,7 +20,7 @@ from mclq_core.flight.escapes import ESCAPE_STEP_SECONDS
 from mclq_core.flight.last_resort import LastResort
 from mclq_core.flight.limits import Limits, entry_point
 from mclq_core.flight.minimax import Minimax
-from mclq_core.flight.outlook import Lookout
+from mclq_core.flight.outlook import BAND, Lookout
 from mclq_core.flight.protective_landing import ProtectiveLanding, time_left
 from mclq_core.flight.pursuit import Pursuit
 from mclq_core.flight.response import Response
@@ -35,7 +35,6 @@ from mclq_core.game import checked
 from mclq_core.parameters import Values
 
 CLIMB_GAIN, MAX_CLIMB = 2.0, 0.5  # 1/s, m/s
-_AMPLE = 0.4  # m of long-run value to spare, with which a user's velocity may pass unchanged
 _OVERHEAD_SECONDS = 5e-4  # of a tick, besides the solve
 _TIMES = STEP_SECONDS * np.arange(STEPS + 1.0)[:, None]
 _compiled_time_left = entry_point(time_left)
@@ -126,8 +125,9 @@ class Pilot:
         outlook = caution.raised(outlook)
         self._spare = caution.spare(self._spare, outlook)
         situation = Situation(
-            elapsed, motion, self._drone.last_command, crowd, goal, outlook, *caution.afforded(self._spare)
-        )
+            elapsed, motion, self._drone.last_command, crowd, goal, outlook, *caution.afforded(self._spare),
+            self._full_tilt,
+        )  # fmt: skip
         proposal = self._controller.propose(situation, values)
         predicted = crowd.positions[:, None] + crowd.velocities[:, None] * _TIMES
         verdict, status = self._review(proposal.commands, situation, predicted)
@@ -141,7 +141,7 @@ class Pilot:
         if values["protective_landing"] and self._controller.avoids_people:
             chased = outlook.chased > 0.0
             climb = landing.climb(climb, self._room, verdict.path[0], trapped=outlook.trapped, chased=chased)
-        status, person = self._warnings.update(t, status, landing, situation, self._task.stalled)
+        status, person = self._warnings.update(t, status, landing, situation, self._task.progress.stalled)
         return Command(
             velocity=np.array([vx, vy, climb]),
             status=status,
@@ -169,10 +169,7 @@ class Pilot:
         # Baselines get the limits, but no last resort: they are to be seen as they are.
         if not isinstance(self._controller, Minimax):
             return verdict, "clear"
-        if (
-            situation.goal.desired is not None
-            and min(outlook.now, *outlook.planned) > caution.wanted + _AMPLE
-        ):
+        if situation.goal.desired is not None and min(outlook.now, *outlook.planned) > caution.wanted + BAND:
             plain = judge(np.tile(situation.goal.desired, (STEPS, 1)))
             verdict = plain if plain.clearance(caution.stray, STEPS) >= self._values["clearance"] else verdict
         verdict, status = self._last_resort.review(verdict, situation, caution, judge)
@@ -181,6 +178,7 @@ class Pilot:
 
     def _adopt(self, values: dict[str, Any]) -> None:
         self._values, self._limits, self._caution = values, Limits.of(values), Caution(values)
-        self._room, self._escape_step = Room.of(values), Response.of(values).stepped(ESCAPE_STEP_SECONDS)
+        self._room, response = Room.of(values), Response.of(values)
+        self._escape_step, self._full_tilt = response.stepped(ESCAPE_STEP_SECONDS), response.full_tilt
         if not values["protective_landing"]:
             self._landing = ProtectiveLanding(_compiled_time_left)

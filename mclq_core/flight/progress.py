@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from mclq_core.flight.route import Point
+from mclq_core.flight.route import REACHED, Point
 
 PATIENCE = 4.0  # m that the drone could have cruised, after which it must have come further
-_FURTHER = 0.5  # m; also how near to its place a hover must be
+_FURTHER = 2 * REACHED  # m; also how near to its place a hover must be
 
 
 class Progress:

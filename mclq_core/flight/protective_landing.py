@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from mclq_core.flight.command import INTRUSION_METRES, STEP_SECONDS, Descent
 from mclq_core.flight.room import Room
-from mclq_core.flight.tracks import MEMORY, SAME_FIX, Crowd, gains
+from mclq_core.flight.tracks import LONGEST_GAP, MEMORY, SAME_FIX, Crowd, gains
 
 FLOOR = 0.04  # m: the motors stop here
 DODGE_HEIGHT = 0.27  # m: below about this, a sideways dash would trip the drone
@@ -25,7 +25,7 @@ OBSTACLE_GAP = 0.05  # m that a descent needs from furniture
 
 # The firmware's answer to a vertical command, and how the drone is brought to a height.
 _DELAY, _ACCELERATION = 0.07, 4.5  # s, m/s²
-_BRAKING_DELAY = 0.12  # s: that delay, and the lag of the measured rate
+_BRAKING_DELAY = _DELAY + MEMORY  # the measured rate lags too
 _GAIN, _RETURN_SPEED, _NEAR = 5.0, 1.0, 0.05  # 1/s, m/s, m
 
 # What a person could do. The second of each pair counts how their velocity has just changed, so more is
@@ -52,7 +52,7 @@ def time_left(
 
     They walk on as they are, or if `wary` do what they could: after t seconds they are then within
     ½·agility·t² of that, and within top speed·t of where they are. The drone is taken to stop where its path
-    ends. Sinking can be undone, so it goes by the wary answer, and setting down by the other.
+    ends.
     """
     soonest, who, reserve = math.inf, 0, _WARY_RESERVE if wary else _RESERVE
     for p in range(len(positions)):
@@ -99,8 +99,8 @@ class ProtectiveLanding:
         """Take a `height` from the time `measured`, which is `age` seconds ago, and the `path` from now."""
         if (interval := measured - self._fix[0]) >= SAME_FIX:
             to_height, to_rate = gains(interval, MEMORY)
-            miss = height - self._fix[1] - self.rate * interval if interval < 0.5 else 0.0
-            self.rate = self.rate + to_rate * miss if interval < 0.5 else 0.0
+            miss = height - self._fix[1] - self.rate * interval if interval < LONGEST_GAP else 0.0
+            self.rate = self.rate + to_rate * miss if interval < LONGEST_GAP else 0.0
             self._fix = measured, height - (1 - to_height) * miss
         self.height = self._fix[1] + self.rate * age
         people = path, crowd.positions, crowd.velocities, crowd.past_velocities
@@ -115,8 +115,9 @@ class ProtectiveLanding:
     ) -> float:  # fmt: skip
         """The vertical speed to command in place of `wanted`, for a drone at `place` in the plane.
 
-        A drone that is `trapped` sinks at once, since its next dodge may be a dash past someone. If it is
-        also `chased`, it sets down by the wary answer, since a chaser does turn after it.
+        Sinking can be undone, so it goes by the wary `time_left`, and setting down by the other. A drone that
+        is `trapped` sinks at once, since its next dodge may be a dash past someone. If it may also be
+        `chased`, it sets down by the wary answer too, since a chaser does turn after it.
         """
         falling = max(-self.rate, 0.0)
         lowest = self.height - falling * (_BRAKING_DELAY + falling / (2 * _ACCELERATION))  # if it braked now

@@ -12,9 +12,10 @@ import math
 import numpy as np
 
 from mclq_core.cache import kernel
+from mclq_core.flight.command import STEP_SECONDS
 from mclq_core.flight.drone import Motion
 from mclq_core.flight.limits import entry_point
-from mclq_core.flight.tracks import Crowd
+from mclq_core.flight.tracks import AT_REST, WALKING, Crowd
 
 # One person as the look ahead plays them.
 PLAYER = np.dtype([(name, float) for name in (
@@ -27,9 +28,10 @@ PLAYER = np.dtype([(name, float) for name in (
 )])  # fmt: skip
 _BELIEF = np.dtype([("approach_speed", float), ("evidence", float)])
 
-LEAST_SPEED = 0.55  # m/s at which anyone, even someone standing, is taken to be able to give chase
+SURE = 0.3  # the doubt under which a person gives chase
 _OUTRUN = 0.85  # of the drone's top speed: against anyone faster every escape is as bad as any other
 _AIMS = (-0.5, 0.0, 0.5, 1.0)  # s ahead of the drone; a chaser who is turning heads behind it
+_AIMED_PAST, _AIMED_AT = 0.85, 0.97  # cosines of the angle between their course and the nearest aim
 _RISE, _FALL = 0.7, 2.5  # s in which the speed of approach is learnt, and forgotten
 _TURN = 0.2  # m/s of their past velocity that lies across their present one, in a clear turn
 # Evidence is the log-odds of a chase, for someone alone with the drone. In company each is less likely.
@@ -56,7 +58,7 @@ class Pursuit:
             self._beliefs = np.array([before.get(name, (0.0, 0.0)) for name in crowd.names], _BELIEF)
         players, drone = np.empty(len(crowd.names), PLAYER), np.array(motion, float)
         seen = crowd.positions, crowd.velocities, crowd.past_velocities, crowd.margins
-        _judge(float(min(elapsed, 0.1)), *seen, drone, max_speed, self._beliefs, players)
+        _judge(float(min(elapsed, STEP_SECONDS)), *seen, drone, max_speed, self._beliefs, players)
         return players
 
 
@@ -70,7 +72,8 @@ def _judge(
     elapsed: float, positions: np.ndarray, velocities: np.ndarray, past: np.ndarray, margins: np.ndarray,
     drone: np.ndarray, max_speed: float, beliefs: np.ndarray, players: np.ndarray,
 ) -> None:  # fmt: skip
-    fastest, slowest = _OUTRUN * max_speed, min(LEAST_SPEED, 0.5 * max_speed)
+    # Anyone, even someone who stands, may give chase at a slow walk.
+    fastest, slowest = _OUTRUN * max_speed, min(WALKING, max_speed / 2)
     for p in range(len(players)):
         player, belief, prior = players[p], beliefs[p], -_IN_COMPANY * math.log(len(players))
         x, y, vx, vy = positions[p, 0], positions[p, 1], velocities[p, 0], velocities[p, 1]
@@ -79,12 +82,12 @@ def _judge(
             dx, dy = drone[0] + lead * drone[2] - x, drone[1] + lead * drone[3] - y
             cosine = max(cosine, (dx * vx + dy * vy) / (pace * math.sqrt(dx * dx + dy * dy + 1e-12)))
         speed = max(belief.approach_speed, slowest)
-        approach = min(1.05 * pace * cosine * cosine, 1.2 * fastest)
+        approach = pace * cosine * cosine
         speed += (approach - speed) * elapsed / (_RISE if approach > speed else _FALL)
         belief.approach_speed = speed = min(max(speed, slowest), fastest)
 
         turned = abs(past[p, 0] * vy - past[p, 1] * vx) / pace
-        moving, aimed = _ramp(pace, 0.12, 0.25), _ramp(cosine, 0.85, 0.97)
+        moving, aimed = _ramp(pace, AT_REST / 2, AT_REST), _ramp(cosine, _AIMED_PAST, _AIMED_AT)
         rate = aimed * _ramp(turned, _TURN / 3, _TURN) * _FOR - (1 - aimed) * _AGAINST
         rate = moving * rate - (1 - moving) * belief.evidence / _FADES
         belief.evidence = min(max(belief.evidence + elapsed * rate, _LEAST), _MOST - prior)

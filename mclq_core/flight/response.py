@@ -42,6 +42,11 @@ class Response(NamedTuple):
         """Seconds by which the velocity trails a command that changes slowly."""
         return 1 / self.gain + LEAD * LEAD_FADES
 
+    @property
+    def full_tilt(self) -> float:
+        """The error in m/s at which the velocity loop asks for all of the tilt."""
+        return self.limit / self.gain
+
     def step(self, axis: Axis, command: float, seconds: float) -> Axis:
         """One axis after `command` has acted for `seconds`, a tick at most. The caller applies DELAY."""
         position, velocity, acceleration, lead = axis

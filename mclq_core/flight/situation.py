@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -26,6 +27,22 @@ class Situation:
     outlook: Outlook
     margin: float  # λ, and the clearance in metres, as far as there is room for them
     clearance: float
+    full_tilt: float = math.inf  # m/s by which a command must change to ask for all of the drone's tilt
+
+    def distances(self) -> np.ndarray:
+        """Metres from the drone to each person."""
+        return np.asarray(np.hypot(*(self.crowd.positions - self.motion[:2]).T))
+
+    def nearest(self) -> int:
+        """The person who may be nearest, given how old each fix is."""
+        return int((self.distances() - self.crowd.stale).argmin())
+
+    def without_jolt(self, commands: np.ndarray) -> np.ndarray:
+        """`commands`, of which the first changes by no more than `full_tilt`. More would be no quicker."""
+        change = math.dist(commands[0], self.last_command)
+        if change > self.full_tilt:
+            commands[0] += (1 - self.full_tilt / change) * (self.last_command - commands[0])
+        return commands
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from mclq_core.flight.room import Room
-from mclq_core.flight.route import KEPT_GAP, Point
+from mclq_core.flight.route import KEPT_GAP, LEAST_GAP, Point
 from mclq_core.flight.tracks import Crowd
 
-_SHIFTED = 0.15  # m that someone may move before their column is moved too
+_SHIFTED = KEPT_GAP - LEAST_GAP  # m that someone may move before their column is moved too
 
 
 class Standing:
@@ -45,5 +45,7 @@ class Standing:
 
         The game lets the drone nearer to someone who stands, which is a risk when they set off.
         """
+        if not crowd.standing.any():
+            return crowd
         counted = [needed and name in self._places for name in crowd.names]
         return replace(crowd, standing=crowd.standing * counted)

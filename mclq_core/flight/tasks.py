@@ -25,7 +25,8 @@ from mclq_core.flight.route import (
 from mclq_core.parameters import Values
 
 APPROACH = 1.5  # 1/s: speed asked for each metre from the place to be
-FENCE_INSET = 0.35  # m inside the fence that a task keeps
+FENCE_INSET = KEPT_GAP  # a task keeps as far inside the fence as it does from furniture
+_RETURN_SPEED = 0.5  # m/s at which a dodge is made good, where the task itself asks for less
 
 Rooms = tuple[Room, ...]  # the room with the people who stand, if any do, and then without them
 
@@ -46,7 +47,7 @@ class Goal:
         dx, dy = x - self.point[0], y - self.point[1]
         distance = math.hypot(dx, dy)
         out_x, out_y = (dx / distance, dy / distance) if distance > 1e-9 else (1.0, 0.0)
-        limit = max(self.speed, 0.3) if self.radius else self.speed
+        limit = max(self.speed, _RETURN_SPEED) if self.radius else self.speed
         inwards = max(-limit, min(APPROACH * (distance - self.radius), limit))
         along = self.speed if self.radius else 0.0
         return -inwards * out_x - along * out_y, -inwards * out_y + along * out_x
@@ -56,12 +57,11 @@ class Task:
     """The task's own memory: the next waypoint, the route in use, and the place at which a hold began."""
 
     def __init__(self) -> None:
-        self.stalled = False  # it has come no further for a while
         self._waypoint = 0
         self._anchor: Point | None = None
         self._routes: dict[tuple[Room, Point], Route] = {}
         self._detour = Detour()
-        self._progress = Progress()
+        self.progress = Progress()
 
     def goal(
         self, elapsed: float, drone: Point, values: Values, room: Room, desired: Point, hold: bool
@@ -71,12 +71,11 @@ class Task:
         speed, centre = min(values["task.speed"], top_speed), values["task.center"]
         self._anchor = _dragged(self._anchor or drone, drone) if hold else None
         if self._anchor or kind == "follow" or not speed:
-            self._progress.restart()
+            self.progress.restart()
         elif kind == "orbit":
-            self._progress.on_orbit(elapsed * speed, centre, values["task.radius"], drone)
-        self.stalled = self._progress.stalled
+            self.progress.on_orbit(elapsed * speed, centre, values["task.radius"], drone)
         if self._anchor:
-            return Goal(self._anchor, min(0.5, top_speed))
+            return Goal(self._anchor, min(_RETURN_SPEED, top_speed))
         if kind == "follow":
             scale = top_speed / max(math.hypot(*desired), top_speed)
             return Goal(drone, 0.0, desired=(desired[0] * scale, desired[1] * scale))
@@ -88,7 +87,7 @@ class Task:
             # Once it is as near as it may come, it does not circle whoever stands there to gain a little.
             rooms = rooms[-1:] if _is_beside(drone, rooms, centre, LEAST_GAP) else rooms
             aim = self._aim(drone, rooms, centre, LEAST_GAP) or drone
-            self._progress.hovering(elapsed * speed, free_place(rooms[-1], centre, LEAST_GAP), drone, aim)
+            self.progress.hovering(elapsed * speed, free_place(rooms[-1], centre, LEAST_GAP), drone, aim)
             return Goal(aim, speed)
         return Goal(self._next_waypoint(elapsed * speed, drone, rooms, values["task.waypoints"]), speed)
 
@@ -97,7 +96,7 @@ class Task:
         first = 2 * self._waypoint % len(points)
         waypoint = points[first], points[first + 1]
         aim = self._aim(drone, rooms, waypoint, FENCE_INSET)
-        given_up = self._progress.towards(cruised, waypoint, drone, aim or drone)
+        given_up = self.progress.towards(cruised, waypoint, drone, aim or drone)
         if given_up or aim is None or _is_beside(drone, rooms, waypoint, FENCE_INSET):
             self._waypoint += 1
         return aim or drone
@@ -178,7 +177,7 @@ def free_place(room: Room, place: Point, inset: float) -> Point:
 
 def load() -> None:
     """Loads the compiled code, so that obstacles which come in flight make no tick late."""
-    room = Room(np.zeros(2), np.ones(2), np.zeros((1, 5)), ("",))
-    Route(room, (0.5, 0.5)).aim(0.6, 0.6)
-    in_sight(0.5, 0.5, 0.6, 0.6, room.obstacles)
-    Detour().target(room, (0.5, 0.5), 0.2, (0.6, 0.6))
+    room, here, there = Room(np.zeros(2), np.ones(2), np.zeros((1, 5)), ("",)), (1.0, 0.0), (1.0, 1.0)
+    Route(room, there).aim(*here)
+    in_sight(*here, *there, room.obstacles)
+    Detour().target(room, there, 1.0, here)

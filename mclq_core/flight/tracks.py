@@ -15,11 +15,12 @@ MAX_SPEED = 4.0  # m/s that a person is taken to reach
 MEMORY = 0.045  # s over which the filter forgets
 PAST = 0.4  # s over which a velocity is averaged, to tell a turn or a spurt by
 JUMP = 0.5  # m from the prediction, beyond which a fix starts the filter again
+LONGEST_GAP = 0.5  # s between the drone's fixes, beyond which its filter starts again
 COAST = 1.0  # s without a fix after which a person's velocity says nothing
 MAX_STALE_MARGIN = 2.0  # m
 HEAD_START = 0.3  # m that someone who stands loses in getting going
 _SETTLING_SECONDS = 3.0  # at rest, after which someone stands; one who has only paused is about to walk on
-_AT_REST, _WALKING = 0.25, 0.6  # m/s; between the two, someone who stands is shifting their feet
+AT_REST, WALKING = 0.25, 0.55  # m/s; between the two, someone who stands is shifting their feet
 _STANDING_AT_FIRST = 0.8  # for someone who has not yet been seen to move
 SAME_FIX = 0.002  # s within which two fixes are one, told twice
 _PARTS = slice(0, 2), slice(2, 4), slice(4, 6), 6, 7  # of a row, for the fields of a Crowd
@@ -69,8 +70,8 @@ class Track:
         self.past_vx += renewed * (self.vx - self.past_vx)
         self.past_vy += renewed * (self.vy - self.past_vy)
         speed = math.hypot(self.vx, self.vy)
-        settled = self.standing + (interval / _SETTLING_SECONDS if speed < _AT_REST else 0.0)
-        self.standing = max(min(settled, 1.0, (_WALKING - speed) / (_WALKING - _AT_REST)), 0.0)
+        settled = self.standing + (interval / _SETTLING_SECONDS if speed < AT_REST else 0.0)
+        self.standing = max(min(settled, 1.0, (WALKING - speed) / (WALKING - AT_REST)), 0.0)
 
     @property
     def velocity(self) -> tuple[float, float]:
@@ -127,16 +128,7 @@ class Tracks:
             trust, ahead = 1 - coasted / COAST, coasted * (1 - coasted / COAST / 2) + values["latency"]
             stale = min(values["people.stale_speed"] * age, MAX_STALE_MARGIN)
             past = track.past_vx * trust, track.past_vy * trust
-            rows.append(
-                (
-                    track.x + vx * ahead,
-                    track.y + vy * ahead,
-                    vx * trust,
-                    vy * trust,
-                    *past,
-                    stale,
-                    track.standing,
-                )
-            )
+            x, y = track.x + vx * ahead, track.y + vy * ahead
+            rows.append((x, y, vx * trust, vy * trust, *past, stale, track.standing))
         table = np.array(rows).reshape(-1, 8)
         return Crowd(tuple(self._tracks), *(table[:, part].copy() for part in _PARTS))

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from mclq_core.flight.check import reach
 from mclq_core.flight.command import Status
+from mclq_core.flight.game import WARY_REACH
 from mclq_core.flight.protective_landing import ProtectiveLanding
 from mclq_core.flight.situation import Situation
 
 NOTICE_SECONDS = 0.75  # before someone could reach the drone, at which it counts as cornered
 _HELD_SECONDS = 0.3  # for which that warning stands, so that it does not flicker
-_IN_THE_WAY = 3.0  # clearances, within which a person is held to account for a stall
 
 
 class Warnings:
@@ -31,9 +29,8 @@ class Warnings:
         if status == "cornered" or landing.descent:
             return status, landing.person
         if stalled and situation.crowd.names:
-            distances = (
-                np.hypot(*(situation.crowd.positions - situation.motion[:2]).T) - situation.crowd.stale
-            )
-            if distances.min() < _IN_THE_WAY * situation.clearance + reach(situation.margin)[-1]:
-                return "blocked" if status == "clear" else status, situation.crowd.names[distances.argmin()]
+            crowd, nearest = situation.crowd, situation.nearest()
+            in_the_way = WARY_REACH * situation.clearance + reach(situation.margin)[-1] + crowd.stale[nearest]
+            if situation.distances()[nearest] < in_the_way:
+                return "blocked" if status == "clear" else status, crowd.names[nearest]
         return status, ""
