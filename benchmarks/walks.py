@@ -10,8 +10,10 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from mclq_core.evaluation import fly, on_ticks
+from mclq_core.flight.command import TICK_SECONDS
 from mclq_ros.cli.sources import pilot_overrides
 from mclq_ros.experiments.flights import pilot, scored
 from mclq_ros.experiments.results import column, grouped
@@ -19,15 +21,19 @@ from mclq_ros.recordings.walks import read_walks
 
 
 @functools.cache
-def people(path):
-    """Over the time in which everyone is recorded."""
+def people(path, dropouts):
+    """Over the time in which everyone is recorded. Gaps are filled, so that all of a flight is scored."""
     walks = list(read_walks(path).values())
-    return on_ticks(walks, (max(rows[0, 0] for rows in walks), min(rows[-1, 0] for rows in walks)))
+    start, end = max(rows[0, 0] for rows in walks), min(rows[-1, 0] for rows in walks)
+    if dropouts:
+        return on_ticks(walks, (start, end))
+    times = np.arange(start, end, TICK_SECONDS)
+    return np.stack([CubicSpline(rows[:, 0], rows[:, 1:3])(times) for rows in walks], axis=1)
 
 
-def flown(changes, job):
+def flown(changes, dropouts, job):
     seed, path = job
-    flight = fly(pilot("mclq", {**changes, "seed": seed}), people(path), seed=seed)
+    flight = fly(pilot("mclq", {**changes, "seed": seed}), people(path, dropouts), seed=seed)
     low = float(np.mean(flight.heights < flight.heights[0] - 0.2))
     return scored(flight) | {"suite": path.stem.split("_")[0], "walk": path.stem, "seed": seed, "low": low}
 
@@ -50,11 +56,12 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, nargs=2, default=(0, 40), metavar=("FIRST", "END"))
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--dropouts", action="store_true", help="leave people unseen in the gaps of a walk")
     parser.add_argument("--jobs", type=int, default=None, help="processes; by default one for each core")
     args = parser.parse_args()
     jobs, rows = itertools.product(range(*args.seeds), sorted(args.folder.glob("*.csv"))), []
     with ProcessPoolExecutor(args.jobs) as pool:
-        for row in pool.map(functools.partial(flown, pilot_overrides([], args.set)), jobs):
+        for row in pool.map(functools.partial(flown, pilot_overrides([], args.set), args.dropouts), jobs):
             rows.append(row)
             print(
                 f"{row['walk']} seed {row['seed']}: closest {row['closest_m']:.3f} m, "

@@ -14,7 +14,6 @@ import numpy as np
 from mclq_core.cache import kernel
 from mclq_core.flight.command import STEP_SECONDS
 from mclq_core.flight.escapes import DEPTH, ESCAPE_STEP_SECONDS, ESCAPE_STEPS, LANES, VX, VY, X, Y
-from mclq_core.flight.pursuit import SURE
 
 _LEADS = (0.0, 0.1, 0.9)  # s ahead of the drone at which each play aims
 _STYLES = len(_LEADS)
@@ -22,6 +21,7 @@ _REACTION = 0.28  # s in which a chaser changes their velocity
 _VEER = 1.2  # s more, for someone who is not thought to chase: they keep their pace, and only veer
 # Someone who walks on may get this share further than predicted, so no escape is a race in front of them.
 _SURGE = 0.3
+_SURE = 0.3  # the doubt under which a person is played as giving chase
 _HALF, _ARRIVED, _ZERO = map(np.float32, (0.5, 1e-2, 0.0))  # in float32 the plays are twice as quick
 _PER_CROWDING, _PER_DEPTH = 0.15, 3.0  # metres of value lost for each m²·s, and for each metre
 
@@ -31,7 +31,7 @@ def _is_chased(people: np.ndarray) -> bool:
     least = 1.0
     for p in range(len(people)):
         least = min(least, people[p].doubt)
-    return least < SURE
+    return least < _SURE
 
 
 @kernel
@@ -137,7 +137,7 @@ def values_of(
             outcome[i] = walked[i]
         weight, best = 0.0, 0
         for p in range(len(people)):
-            if people[p].doubt < SURE if chased else p == trial:
+            if people[p].doubt < _SURE if chased else p == trial:
                 weight = max(weight, people[p].chase_weight)
                 for style in range(1, _STYLES):
                     _play(paths, count, fence, people[p], plays[p, style], style, near, outcome)

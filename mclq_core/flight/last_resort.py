@@ -55,7 +55,7 @@ class LastResort:
         loss = min(tight, kept) - outlook.planned[0]
         # Where little is left, the game would hesitate between ways out, so the escape takes over anyway.
         # One passer-by alone leaves little only if they give chase, which is no ground for that.
-        if len(situation.crowd.names) > 1 or outlook.surely_chased:
+        if len(situation.crowd.names) > 1 or outlook.chased == 1.0:
             loss += _COMMITMENT * max(tight - kept, 0.0)
         shortfall = (caution.floor - clearance) / _TAKE_OVER
         if self._bend is None:  # there is no last plan to have given anything up

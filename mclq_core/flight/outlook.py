@@ -30,7 +30,6 @@ from mclq_core.flight.escapes import (
     Y,
 )
 from mclq_core.flight.limits import Limits, entry_point, fly, within_reach
-from mclq_core.flight.pursuit import SURE
 from mclq_core.flight.response import Step
 
 # Within this many metres of the wanted value, V is the game's own affair. Above, it plays no part, and below,
@@ -41,6 +40,7 @@ _NUDGES = (_NUDGE, _NUDGE, _SPEED_NUDGE, _SPEED_NUDGE)
 _NUDGED_LANES = 2 * len(_NUDGES)
 _STEEPEST, _SLOPE_BLEND = 1.2, 0.2  # the longest slope, and the share of it that each tick renews
 _TRAPPED = 0.6  # m
+_CROWDED = 0.2  # m above the wanted value, within which time spent near someone counts against an escape
 _HYSTERESIS, _COMPARED_STEP = 0.2, 5  # m of value for each m from the last escape, after this many steps
 
 
@@ -56,10 +56,6 @@ class Outlook(NamedTuple):
     def trapped(self) -> bool:
         """Whether even the best escape is expected to end in an intrusion, or all but."""
         return self.now < _TRAPPED
-
-    @property
-    def surely_chased(self) -> bool:
-        return self.chased > 1 - SURE
 
 
 class Lookout:
@@ -171,7 +167,7 @@ def _look(
     obstacles = within_reach(obstacles, states[0], braking, ESCAPE_SECONDS)
     fly(plan, states, np.empty((0, 2)), fence, obstacles, plan_step, braking)
     lanes, values, tried = np.empty(LANES_SIZE), np.empty(LANES), np.empty(LANES, ESCAPE)
-    near = wanted + BAND
+    near = wanted + _CROWDED
     for c in range(len(CHECKPOINTS) + 1):
         k = CHECKPOINTS[c - 1] if c else 0
         plays = plays_after(states, k, people, fence)

@@ -28,7 +28,7 @@ PLAYER = np.dtype([(name, float) for name in (
 )])  # fmt: skip
 _BELIEF = np.dtype([("approach_speed", float), ("evidence", float)])
 
-SURE = 0.3  # the doubt under which a person gives chase
+_HURRY = 1.05  # a chaser is played a little faster than they have come so far
 _OUTRUN = 0.85  # of the drone's top speed: against anyone faster every escape is as bad as any other
 _AIMS = (-0.5, 0.0, 0.5, 1.0)  # s ahead of the drone; a chaser who is turning heads behind it
 _AIMED_PAST, _AIMED_AT = 0.85, 0.97  # cosines of the angle between their course and the nearest aim
@@ -82,7 +82,7 @@ def _judge(
             dx, dy = drone[0] + lead * drone[2] - x, drone[1] + lead * drone[3] - y
             cosine = max(cosine, (dx * vx + dy * vy) / (pace * math.sqrt(dx * dx + dy * dy + 1e-12)))
         speed = max(belief.approach_speed, slowest)
-        approach = pace * cosine * cosine
+        approach = _HURRY * pace * cosine * cosine
         speed += (approach - speed) * elapsed / (_RISE if approach > speed else _FALL)
         belief.approach_speed = speed = min(max(speed, slowest), fastest)
 
