@@ -72,3 +72,17 @@ def test_no_verdict_is_too_fast_or_leaves_the_fence(place, speed, command):
     verdict = judged(5 * np.array(command), motion=(*2.2 * np.array(place), *speed, 0, 0, 0, 0))
     assert np.hypot(*verdict.commands.T).max() <= VALUES["drone.max_speed"] + 1e-9
     assert np.abs(verdict.path).max() < 3
+
+
+def test_an_obstacle_that_is_out_of_reach_would_have_changed_no_command():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        heading, gap = random.uniform(-0.3, 0.3), random.uniform(0.5, 4.5)
+        hall = {"fence.min": (-20, -20, 0), "fence.max": (20, 20, 3), "obstacles.boxes": (gap, -9, 9, 9)}
+        values, motion = PILOT.resolve(hall), (0, 0, random.uniform(0, 1.5), 0, random.uniform(0, 3), 0, 0, 0)
+        fenced = PILOT.resolve(
+            {**hall, "fence.max": (gap, 20, 3), "obstacles.boxes": ()}
+        )  # is never left out
+        command = 1.5 * math.cos(heading), 1.5 * math.sin(heading)
+        beside_box, beside_fence = (judged(command, motion=motion, values=each) for each in (values, fenced))
+        assert beside_box.commands == pytest.approx(beside_fence.commands, abs=1e-6)

@@ -8,7 +8,10 @@ import pytest
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.evaluation.strong_chasers import Ambusher
+from mclq_core.flight.command import STEPS
+from mclq_core.flight.outlook import Lookout, Outlook
 from mclq_core.flight.pursuit import Pursuit
+from mclq_core.flight.response import Response
 from mclq_core.flight.room import Room
 from mclq_core.flight.tracks import Crowd
 
@@ -102,3 +105,16 @@ def test_only_someone_who_turns_after_the_drone_counts_as_a_chaser(velocity, pas
         (player,) = pursuit.update(0.02, crowd, (0,) * 8, 1.5)
     assert player["doubt"] == 0 if chases else player["doubt"] > 0.5
     assert (player["chase_speed"] > 1.0) == (velocity[0] < 0)
+
+
+def test_an_escape_that_reverses_does_not_jolt_the_command(make, monkeypatch):
+    ways = iter([1.5] * 30 + [-1.5] * 10)
+
+    def tight(*_):
+        return Outlook(0.65, (0.3, 0.3), 1.0, 0.65, np.tile((next(ways), 0), (STEPS, 1)), np.zeros((2, 5)))
+
+    pilot = make({"task.kind": "hover"})
+    monkeypatch.setattr(Lookout, "look", tight)
+    commands = fly(pilot, np.tile((0.0, 2.5), (40, 1, 1)), start=(0, 0)).commands
+    assert commands[29, 0] > 1.4 and commands[-1, 0] < -1.4
+    assert np.hypot(*np.diff(commands, axis=0).T).max() <= Response.of(pilot.parameters).full_tilt + 1e-9
