@@ -15,13 +15,17 @@ from mclq_core.bounds import Ball, Box
 from mclq_core.compiler import kernels, native, riccati, samples
 from mclq_core.compiler.centring import CentredModel
 from mclq_core.compiler.model import Function, Model, Tracer
-from mclq_core.errors import GameError
+from mclq_core.errors import GameError, ReadOnlyParameters
 from mclq_core.parameters import suggestion
 from mclq_core.search.layout import GAME
 from mclq_core.search.scalar import expand_into, roll_out
 
 MAX_HORIZON = 10_000
 _TRUSTED_SIZE = 4096.0  # of a state. Beyond it a solve tests whether float32 is enough for the game
+_COMPILED_IN = ("people", "state_size", "robot_size", "human_size")
+
+
+Rules = tuple[Box | Ball, Box | Ball, int]  # the robot's bounds, a person's, and the horizon
 
 
 class Rollout(NamedTuple):
@@ -91,11 +95,7 @@ class Game:
         intercept: Function | None = None,
         constraints: Function | Sequence[Function] | None = None,
     ) -> None:
-        for name, bounds in (("robot", robot), ("human", human)):
-            if not isinstance(bounds, Box | Ball):
-                raise GameError(f"{name} must be a Box(low, high) or a Ball(radius, size), not {bounds!r}.")
-        self.robot, self.human = robot, human
-        self.horizon = whole("horizon", horizon, 1, MAX_HORIZON)
+        self.robot, self.human, self.horizon = robot, human, horizon
         self.people = whole("people", people, 1, 1000)
         self.state_size = whole("state_size", state_size, 1, 10_000)
         self.robot_size, self.human_size = robot.size, human.size * self.people
@@ -115,6 +115,31 @@ class Game:
         )
         self._constraints = [] if constraints is None else tracer.constraints(constraints)
         self._compile(model, values)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        before = vars(self).get(name)
+        if name in ("robot", "human"):
+            if not isinstance(value, Box | Ball):
+                raise GameError(f"{name} must be a Box(low, high) or a Ball(radius, size), not {value!r}.")
+            if before is not None and value.size != before.size:
+                raise GameError(
+                    f"The game was compiled for {name} actions of size {before.size}. Build it anew."
+                )
+            vars(self).pop("_lq_kernels", None)
+        elif name == "horizon":
+            value = whole("horizon", value, 1, MAX_HORIZON)
+        elif name in _COMPILED_IN and before not in (None, value):
+            raise GameError(f"The game was compiled for {name} = {before}. Build it anew to change that.")
+        super().__setattr__(name, value)
+
+    @property
+    def _rules(self) -> Rules:
+        return self.robot, self.human, self.horizon
+
+    def _check_unchanged(self, rules: Rules) -> None:
+        """For a method that has sized its memory by the `_rules` that it found."""
+        if rules != self._rules:
+            raise GameError("The game's bounds or horizon have changed since. Make a new solver for it.")
 
     def _variant(self, model: Model, more: Mapping[str, tuple[int, ...]]) -> Game:
         """A game with these bounds but another model, which has `more` parameters after this one's."""
@@ -158,8 +183,11 @@ class Game:
 
     @property
     def parameters(self) -> dict[str, np.ndarray]:
-        """A copy of the present values."""
-        return {name: value.copy() for name, value in self._parameters.items()}
+        """A read-only copy of the present values. `set` changes them."""
+        copies = ReadOnlyParameters((name, value.copy()) for name, value in self._parameters.items())
+        for value in copies.values():
+            value.flags.writeable = False
+        return copies
 
     def set(self, **parameters: ArrayLike) -> None:
         """Change weights and goals for every later solve. Nothing is recompiled."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -51,7 +52,7 @@ class Solver:
                  poor on stiff games. "printed" runs Algorithm 1 exactly as the paper prints it.
 
     All but `algorithm` are attributes that may be set between solves; `seed` counts from the next reset.
-    One solver serves one thread at a time. It releases the GIL, so several can run side by side.
+    Threads that share a solver take turns. It releases the GIL, so several solvers can run side by side.
     """
 
     def __init__(
@@ -69,7 +70,8 @@ class Solver:
     ) -> None:
         if algorithm not in ALGORITHMS:
             raise GameError(f"algorithm must be 'default', 'gradient' or 'printed', not {algorithm!r}.")
-        self._game, self._algorithm = game, algorithm
+        self._game, self._rules, self._algorithm = game, game._rules, algorithm
+        self._turn = threading.Lock()  # the search works in this solver's own memory
         self._searcher = (
             ConstrainedSearcher(game, algorithm) if game._constraints else Searcher(game, algorithm)
         )
@@ -92,7 +94,8 @@ class Solver:
 
     def reset(self) -> None:
         """Forget the last plan: the next solve starts from the LQ seed, with the first random numbers."""
-        self._searcher.reset(self.seed)
+        with self._turn:
+            self._searcher.reset(self.seed)
 
     def solve(
         self,
@@ -109,6 +112,7 @@ class Solver:
         deadline    seconds after which to stop searching and return the best plan so far.
         candidates  up to 8 robot plans, of shape (count, T, m), that the default search should try.
         """
+        self._game._check_unchanged(self._rules)
         end = math.inf if deadline == math.inf else clock.now() + _not_negative("deadline", deadline)
         if shift != 1.0:
             shift = min(_not_negative("shift", shift), self._game.horizon)
@@ -117,13 +121,18 @@ class Solver:
         if nominal is not None:
             nominal = checked("nominal", nominal, shape)
         elif self.human_model is not None:
-            predicted = self.human_model(state.copy(), self._searcher.last_plan.copy())
+            with self._turn:
+                last_plan = self._searcher.last_plan.copy()
+            predicted = self.human_model(state.copy(), last_plan)
             nominal = checked("the human model's prediction", predicted, shape)
         sigma = self.kl_sigma or 0.0
         margin = 2 * sigma**2 * self.margin if sigma else self.margin
         offered = None if candidates is None else self._checked_candidates(candidates)
         settings = self.outer, self.inner, self.beta, margin, sigma, shift, end
-        return self._searcher.solve(Request(state, 0.0 if nominal is None else nominal, offered, *settings))
+        with self._turn:
+            return self._searcher.solve(
+                Request(state, 0.0 if nominal is None else nominal, offered, *settings)
+            )
 
     def _checked_candidates(self, candidates: ArrayLike) -> np.ndarray:
         plans = checked("candidates", candidates, None)

@@ -34,7 +34,7 @@ class IterativeLQ:
     def __init__(
         self, game: Game, *, penalty: float = 0.0, iterations: int = 10, damping: float = 0.0, sweeps: int = 0
     ) -> None:
-        self.game = game
+        self.game, self._rules = game, game._rules
         self._settings = (
             positive("penalty", penalty, or_zero=True),
             positive("damping", damping, or_zero=True),
@@ -59,7 +59,7 @@ class IterativeLQ:
     def solve(self, state: ArrayLike, nominal: ArrayLike | None = None, *, shift: float = 1.0) -> Actions:
         """Plan from `state`, starting from the last plan moved on by `shift` steps."""
         game = self.game
-        states, nominal = posed(game, state, nominal)
+        states, nominal = posed(game, self._rules, state, nominal)
         actions = np.hstack([advanced(self._robot, shift), nominal + advanced(self._deviation, shift)])
         limits = self._bounds, self._balls
         value = _solve(game._native, states, actions, nominal, limits, self._laws, *self._settings)

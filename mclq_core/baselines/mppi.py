@@ -29,7 +29,7 @@ class Mppi:
         knots: int = 4,
         seed: int = 0,
     ) -> None:
-        self.game, self.seed = game, seed
+        self.game, self._rules, self.seed = game, game._rules, seed
         self._pairs, self._temperature = (
             whole("samples", samples, 2, 10**6) // 2,
             positive("temperature", temperature),
@@ -48,7 +48,7 @@ class Mppi:
     def solve(self, state: ArrayLike, nominal: ArrayLike | None = None, *, shift: float = 1.0) -> Actions:
         """One update of the last plan, moved on by `shift` steps. The value is the samples' weighted cost."""
         game, plan = self.game, advanced(self._robot, shift)
-        states, nominal = posed(game, state, nominal)
+        states, nominal = posed(game, self._rules, state, nominal)
         noise = self._random.standard_normal((self._pairs, len(self._basis))) @ self._basis
         plans = plan + np.concatenate([np.zeros((1, plan.size)), noise, -noise]).reshape(-1, *plan.shape)
         bounds = np.array([game.robot.low, game.robot.high], dtype=float)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_core.errors import GameError
-from mclq_core.game import Game, checked
+from mclq_core.game import Game, Rules, checked
 
 
 class Actions(NamedTuple):
@@ -22,9 +22,12 @@ def refuse_constraints(game: Game) -> None:
         raise GameError("The baselines cannot hold constraints. Use Solver, or put a penalty in the cost.")
 
 
-def posed(game: Game, state: ArrayLike, nominal: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+def posed(
+    game: Game, rules: Rules, state: ArrayLike, nominal: ArrayLike | None
+) -> tuple[np.ndarray, np.ndarray]:
     """Room for a trajectory that starts at `state`, and a writable prediction."""
     refuse_constraints(game)
+    game._check_unchanged(rules)
     states, shape = np.empty((game.horizon + 1, game.state_size)), (game.horizon, game.human_size)
     states[0] = checked("state", state, (game.state_size,))
     return states, np.zeros(shape) if nominal is None else checked("nominal", nominal, shape).copy()
