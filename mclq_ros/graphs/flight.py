@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import itertools
 import socket
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from mclq_core.parameters import ParameterError
 from mclq_ros.parameters.catalogue import schemas, shared_names
-from mclq_ros.parameters.configure import configure, owners
+from mclq_ros.parameters.configure import configure, owners, user_files
 from mclq_ros.recordings.writing.writer import check_unused
 from mclq_ros.resources.share import share
 from mclq_ros.sim.scene import person_name, read_walkers
 
 Graph = dict[str, dict[str, Any]]  # each node's name, and the values that it is given
+Files = str | Sequence[str] | None  # the user's parameter files; a later one wins
 
 
 def sim_graph(
-    params: str | None = None,
+    params: Files = None,
     assignments: Mapping[str, object] | None = None,
     record: str | None = None,
     namespace: str | None = None,
@@ -55,7 +56,7 @@ def sim_graph(
 
 
 def live_graph(
-    params: str | None = None,
+    params: Files = None,
     assignments: Mapping[str, object] | None = None,
     record: str | None = None,
     namespace: str | None = None,
@@ -74,10 +75,10 @@ def live_graph(
 
 
 def _configure(
-    shipped: str, params: str | None, assignments: Mapping[str, object], namespace: str | None
+    shipped: str, params: Files, assignments: Mapping[str, object], namespace: str | None
 ) -> Graph:
     files = [share("config", "planner.yaml"), share("config", shipped)]
-    values = configure([*files, Path(params).expanduser()] if params else files, assignments, namespace)
+    values = configure([*files, *user_files(params)], assignments, namespace)
     # A fence given to the planner alone holds for the bridge too: the nodes describe one room.
     known = schemas()
     for node, other in itertools.permutations(values, 2):

@@ -11,10 +11,11 @@ from mclq_ros.dds.discovery import NETWORK_VARIABLE, SWITCH, discovery, network_
 from mclq_ros.graphs.flight import Graph
 from mclq_ros.parameters.catalogue import parameter_names, schemas
 from mclq_ros.parameters.sections import absolute_namespace, misspelt
+from mclq_ros.parameters.yaml_file import value_of
 
 LOG_LEVELS = ("debug", "info", "warn", "error", "fatal")
 OPTIONS = {
-    "params_file": "Your own parameter file, read after the package's",
+    "params_file": "Your own parameter file, or several with commas between; a later one wins",
     "params": "The same as params_file",
     "namespace": "Of the nodes and their topics, such as cf1",
     "record": "true records a bag in flights/<time>; or name a new folder",
@@ -25,6 +26,8 @@ OPTIONS = {
 }
 # Even where one of our launch files declares these, an enclosing one will mean its own by them.
 _COMMON_WORDS = ("rate", "loop", "joy", "rviz", "network")
+# Others use these words too, but to leave ours behind would fly another experiment than was asked for.
+_OURS_IF_LEGAL = ("controller", "latency")
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,8 @@ def own_arguments(
     """The launch configurations that are meant for us, and a note on each that is in doubt.
 
     Launch shows an included file every configuration of those around it. Ours are the ones `passed` to it,
-    and, as is usual, those that it `declared`; also a parameter whose name no one else would use.
+    and, as is usual, those that it `declared`; also a parameter whose name no one else would use,
+    and a `controller` or a `latency` that is legal for us.
     """
     ours = {*OPTIONS, *parameter_names(), *(f"{node}.{p.name}" for node, s in schemas().items() for p in s)}
     texts = {name: value for name, value in configurations.items() if isinstance(value, str) and value}
@@ -54,7 +58,8 @@ def own_arguments(
             continue
         if name in ("params", "params_file") and has_file:
             continue
-        if name not in _COMMON_WORDS and (name in declared or "." in name or "_" in name):
+        is_distinct = name not in _COMMON_WORDS and (name in declared or "." in name or "_" in name)
+        if is_distinct or (name in _OURS_IF_LEGAL and _is_legal(name, value)):
             own[name] = value
             notes.append(f"Taking {name}:={value} from the enclosing launch file.")
         else:
@@ -62,6 +67,14 @@ def own_arguments(
                 f"Leaving {name}:={value} to the enclosing launch file. To use it, pass it in the include."
             )
     return own, notes
+
+
+def _is_legal(name: str, written: str) -> bool:
+    try:
+        value_of(schemas()["planner"][name], written)
+    except ParameterError:
+        return False
+    return True
 
 
 def read_arguments(make_graph: Callable[..., Graph], given: Mapping[str, str], pushed: str = "") -> Request:
@@ -80,7 +93,9 @@ def read_arguments(make_graph: Callable[..., Graph], given: Mapping[str, str], p
             warnings.append(f"'{name}' is not an argument of mclq_ros, and changes nothing in it.")
     files = {options["params"], options["params_file"]} - {""}
     if len(files) > 1:
-        raise ParameterError("'params' and 'params_file' are one argument. Give only one file.")
+        raise ParameterError(
+            "'params' and 'params_file' are one argument. Give only one file, or a list: a.yaml,b.yaml."
+        )
     if options["log_level"].lower() not in ("", *LOG_LEVELS):
         raise ParameterError(
             f"'log_level' must be one of {', '.join(LOG_LEVELS)}, not '{options['log_level']}'."

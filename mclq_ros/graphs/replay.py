@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 
 from mclq_core.parameters import ParameterError
-from mclq_ros.graphs.flight import Graph
-from mclq_ros.parameters.configure import configure
+from mclq_ros.graphs.flight import Files, Graph
+from mclq_ros.parameters.configure import configure, user_files
 from mclq_ros.parameters.planner import PLANNER
 from mclq_ros.parameters.recording import PLAYER, REPLAY_CLOCK, REPLAY_COMMANDS, REPLAY_NAMESPACE
 from mclq_ros.recordings.playback import open_recording
@@ -25,7 +24,7 @@ ROS_ARGUMENTS = {
 
 
 def replay_graph(
-    params: str | None = None,
+    params: Files = None,
     assignments: Mapping[str, object] | None = None,
     record: str | None = None,
     namespace: str | None = None,
@@ -39,7 +38,7 @@ def replay_graph(
         raise ParameterError("A replay takes no gamepad. Leave out 'joy'.")
     if record is not None:
         raise ParameterError("A replay is not recorded. Use `mclq replay` for its figures and its report.")
-    user = configure([Path(params).expanduser()] if params else [], assignments)
+    user = configure(user_files(params), assignments)
     recorded = open_recording(PLAYER.resolve(user["player"])).parameters
     planner = configure([share("config", "planner.yaml")])["planner"] | recorded | user["planner"]
     PLANNER.resolve(planner)

@@ -34,13 +34,13 @@ def describe(
     """
     from launch.actions import (
         DeclareLaunchArgument,
-        LogInfo,
         OpaqueFunction,
         PopLaunchConfigurations,
         PushLaunchConfigurations,
         Shutdown,
     )
     from launch.launch_description import LaunchDescription
+    from launch.logging import get_logger
     from launch_ros.actions import Node
 
     helps = {name: next(iter(owners(name, schemas()).values())).help for name in featured}
@@ -70,8 +70,9 @@ def describe(
             for name, values in request.graph.items()
         ]
         companions, missing = _companions(request)
-        warnings = [LogInfo(msg=f"warning: {text}") for text in (*notes, *request.warnings, *missing)]
-        return [*warnings, *nodes, *companions]
+        for warning in (*notes, *request.warnings, *missing):
+            get_logger("mclq_ros").warning(warning)
+        return [*nodes, *companions]
 
     declarations = [
         DeclareLaunchArgument(name, default_value=defaults[name], description=text)

@@ -5,16 +5,15 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values, suggestion
 from mclq_ros.parameters.catalogue import parameter_names, schemas
 from mclq_ros.parameters.entries import read_section
-from mclq_ros.parameters.sections import (
-    absolute_namespace,
-    our_sections,
-)
+from mclq_ros.parameters.sections import Section, absolute_namespace, our_sections
 from mclq_ros.parameters.yaml_file import text_of, value_of
+from mclq_ros.resources.share import share
 
 
 def configure(
@@ -26,14 +25,21 @@ def configure(
 
     An assignment's value is typed or is text. Its name goes to every node that has such a parameter,
     or to one as in `planner.seed`. The nodes are in `namespace`, or with None in that which a file describes.
-    What a file may have meant for them, and they do not get, is printed as a warning.
+    What a file may have meant for them, and they do not get, is printed as a warning. So is a value in the
+    user's files that hides another.
     """
     known = schemas()
     values: dict[str, dict[str, Any]] = {node: {} for node in known}
+    origins: dict[tuple[str, str], str] = {}
     for path in files:
         sections, warnings = our_sections(path, known, namespace and absolute_namespace(namespace))
         for section, nodes in sections:
-            warnings += read_section(section, {node: values[node] for node in nodes})
+            given: dict[str, dict[str, Any]] = {node: {} for node in nodes}
+            warnings += read_section(section, given)
+            if Path(path).parent != share("config"):
+                warnings += _hidden_values(section, given, values, origins)
+            for node in nodes:
+                values[node] |= given[node]
         for warning in warnings:
             print(f"warning: {warning}", file=sys.stderr)
     for written, value in (assignments or {}).items():
@@ -43,6 +49,33 @@ def configure(
     for node, schema in known.items():
         schema.resolve(values[node])
     return values
+
+
+def _hidden_values(
+    section: Section,
+    given: Mapping[str, Values],
+    before: Mapping[str, Values],
+    origins: dict[tuple[str, str], str],
+) -> list[str]:
+    """A warning for each value of the user's that `section` replaces. Adds its own to their `origins`."""
+    places, warnings = {entry.name: entry.where for entry in section.entries}, []
+    for node, values in given.items():
+        for name, value in values.items():
+            if (node, name) in origins and value != before[node][name]:
+                warnings.append(
+                    f"{places[name]}: '{name}' is {text_of(value)} under '{section}', which hides "
+                    f"{text_of(before[node][name])} at {origins[node, name]}. Remove one of them."
+                )
+            origins[node, name] = places[name]
+    return list(dict.fromkeys(warnings))
+
+
+def user_files(params: str | Iterable[str | os.PathLike[str]] | None) -> list[Path]:
+    """The files in a list, or in a launch argument such as `a.yaml,b.yaml` or `[a.yaml, b.yaml]`."""
+    if isinstance(params, str):
+        is_one = Path(params).expanduser().is_file()  # a name may hold a comma
+        params = [params] if is_one else [name.strip(" '\"") for name in params.strip("[]").split(",")]
+    return [Path(name).expanduser() for name in params or () if name]
 
 
 def split_assignments(items: Iterable[str]) -> dict[str, str]:

@@ -47,12 +47,12 @@ class Section:
 
 
 def read_sections(path: str | os.PathLike[str]) -> list[Section]:
-    found: dict[str, Section] = {}
+    found: dict[tuple[str, int], Section] = {}
     for entry in read_entries(path):
         parts = tuple(entry.node.split("/"))
         # Many `**` in a row say no more than one, and would take a regular expression for ever.
         parts = tuple(part for i, part in enumerate(parts) if part != "**" or parts[i - 1 : i] != ("**",))
-        found.setdefault(entry.node, Section(parts, [])).entries.append(entry)
+        found.setdefault((entry.node, entry.block), Section(parts, [])).entries.append(entry)
     return list(found.values())
 
 

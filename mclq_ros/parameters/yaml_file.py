@@ -37,14 +37,16 @@ class Entry:
     name: str
     value: yaml.Node
     where: str  # file and line
+    block: int  # tells apart two sections of one name, as appending to a file makes
 
 
 def read_entries(path: str | os.PathLike[str]) -> list[Entry]:
-    root = _compose(read_text(path), str(path))
+    root = compose(read_text(path), str(path))
     if not isinstance(root, yaml.MappingNode):
         raise ParameterError(f"{path} holds no parameters. {_LAYOUT}")
     entries: list[Entry] = []
-    for count, (keys, value, where) in enumerate(_leaves(root, (), str(path))):
+    for count, (above, value, where) in enumerate(leaves(root, (), str(path))):
+        keys = [key.value for key in above]
         if count == MAX_ENTRIES:
             raise ParameterError(f"{path} holds more than {MAX_ENTRIES} parameters, the limit.")
         if keys[-1] == SECTION and _is_blank(value):  # every line under it is commented out
@@ -53,7 +55,7 @@ def read_entries(path: str | os.PathLike[str]) -> list[Entry]:
             raise ParameterError(f"{where}: '{keys[-1]}' is not under a node's '{SECTION}'. {_LAYOUT}")
         split = keys.index(SECTION, 1)
         node = "/".join(filter(None, (key.strip("/") for key in keys[:split])))
-        entries.append(Entry(node, ".".join(keys[split + 1 :]), value, where))
+        entries.append(Entry(node, ".".join(keys[split + 1 :]), value, where, above[split].start_mark.index))
     return entries
 
 
@@ -62,7 +64,7 @@ def value_of(parameter: Parameter, written: yaml.Node | str) -> Any:
     if isinstance(written, str):
         if isinstance(parameter.default, str):
             return parameter.check(written)
-        written = _compose(written, f"'{parameter.name}'") or yaml.ScalarNode("", "")
+        written = compose(written, f"'{parameter.name}'") or yaml.ScalarNode("", "")
     is_text = str in (type(parameter.default), parameter.item)
 
     def item(node: yaml.Node) -> object:
@@ -96,7 +98,7 @@ def _is_blank(node: yaml.Node) -> bool:
     return node.tag.endswith(":null") or node.value == []
 
 
-def _compose(text: str, source: str) -> yaml.Node | None:
+def compose(text: str, source: str) -> yaml.Node | None:
     if len(text) > MAX_CHARACTERS:
         raise ParameterError(f"{source} is larger than 1 MiB, the limit for parameters.")
     try:
@@ -115,14 +117,14 @@ def _compose(text: str, source: str) -> yaml.Node | None:
         raise ParameterError(f"{source} is not valid YAML: {str(error).splitlines()[0]}.") from None
 
 
-def _leaves(
-    mapping: yaml.MappingNode, above: tuple[str, ...], path: str
-) -> Iterator[tuple[tuple[str, ...], yaml.Node, str]]:
+def leaves(
+    mapping: yaml.MappingNode, above: tuple[yaml.Node, ...], path: str
+) -> Iterator[tuple[tuple[yaml.Node, ...], yaml.Node, str]]:
     for key, value in mapping.value:
         where = f"{path}, line {key.start_mark.line + 1}"
         if not isinstance(key, yaml.ScalarNode) or len(above) >= MAX_DEPTH:
             raise ParameterError(f"{where}: this is not a parameter's name. {_LAYOUT}")
         if isinstance(value, yaml.MappingNode) and value.value:
-            yield from _leaves(value, (*above, key.value), path)
+            yield from leaves(value, (*above, key), path)
         else:
-            yield (*above, key.value), value, where
+            yield (*above, key), value, where

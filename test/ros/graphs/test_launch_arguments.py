@@ -56,6 +56,14 @@ def test_a_mistake_in_an_argument_is_an_error(given, words):
         read_arguments(sim_graph, given)
 
 
+@pytest.mark.parametrize("form", ["{0},{1}", "[{0}, {1}]", "['{0}', '{1}']"])
+def test_of_several_files_the_later_wins_and_says_what_it_hides(lab, tmp_path, capsys, form):
+    (later := tmp_path / "later.yaml").write_text("/**: {ros__parameters: {lambda: 1, N: 2, beta: 4}}")
+    planner = read_arguments(sim_graph, {"params_file": form.format(lab, later)}).graph["planner"]
+    (hiding,) = [line for line in capsys.readouterr().err.splitlines() if "hides" in line]
+    assert (planner["lambda"], planner["N"]) == (1, 2) and f"hides 5.0 at {lab}, line 1" in hiding
+
+
 def test_a_replay_refuses_a_gamepad():
     with pytest.raises(ParameterError, match="no gamepad"):
         read_arguments(replay_graph, {"joy": "true"})

@@ -11,7 +11,14 @@ from mclq_core.parameters import ParameterError
 from mclq_ros.graphs.flight import sim_graph
 from mclq_ros.graphs.under_launch import describe
 
-MODULES = ("launch", "launch.actions", "launch.launch_description", "launch.utilities", "launch_ros.actions")
+MODULES = (
+    "launch",
+    "launch.actions",
+    "launch.launch_description",
+    "launch.logging",
+    "launch.utilities",
+    "launch_ros.actions",
+)
 
 
 class Include:
@@ -37,6 +44,7 @@ def launch(monkeypatch):
         Include(arguments).visit(calls.OpaqueFunction.call_args.kwargs["function"], dict(enclosing))
         return {call.kwargs["executable"]: call.kwargs for call in calls.Node.call_args_list}
 
+    include.warnings = lambda: [call.args[0] for call in calls.get_logger().warning.call_args_list]
     return include
 
 
@@ -46,6 +54,15 @@ def test_only_what_the_include_passes_reaches_the_nodes(launch):
     arguments = " ".join(planner["arguments"])
     assert "seed:=5" in arguments and "--log-level warn" in arguments and "frame" not in arguments
     assert planner["namespace"] == "/lab/cf1"
+
+
+@pytest.mark.parametrize(("controller", "latency", "taken"), [("cbf", "0.1", True), ("pid", "80", False)])
+def test_an_inherited_controller_or_latency_is_taken_if_it_is_legal_and_warned_of_either_way(
+    launch, controller, latency, taken
+):
+    arguments = launch({}, {"controller": controller, "latency": latency})["planner"]["arguments"]
+    assert [f'controller:="{controller}"' in arguments, f"latency:={latency}" in arguments] == [taken] * 2
+    assert [text.split()[0] for text in launch.warnings()] == ["Taking" if taken else "Leaving"] * 2
 
 
 def test_rviz_and_the_gamepad_join_the_nodes_namespace_and_discovery(launch):

@@ -61,6 +61,14 @@ def test_a_file_reads_the_same_however_it_was_saved(saved, content):
     assert not any(values.values())
 
 
+@pytest.mark.parametrize(("first", "value"), [("planner", 0.1), ("/**", 0.2)])
+def test_a_value_that_hides_another_in_the_same_file_is_named(saved, capsys, first, value):
+    path = saved(section(first, "latency: 0.1", "M: 9") + section("/**", "latency: 0.2", "M: 9"))
+    assert configure([share("config", "planner.yaml"), path])["planner"]["latency"] == value
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert all(part in warning for part in ("'latency'", "hides", "line 3", "line 7"))
+
+
 def test_a_whole_number_becomes_a_double(saved):
     assert type(configure([saved(CLEAN)])["planner"]["lambda"]) is float
 
