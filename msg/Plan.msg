@@ -26,3 +26,5 @@ float32[] worst
 float32[] margin                # m that each person may stray from `predicted`, one for each point
 string descent                  # the stage of a protective landing: "", "sinking" or "setting_down"
 string person                   # whom a descent, "cornered" or "blocked" is due to
+float64 used_lambda             # m^2/s^2: `lambda`, less what the room left no space for
+float64 used_clearance          # m: `clearance`, likewise

@@ -62,8 +62,8 @@ PILOT = Schema(
               "only chooses where to start", "", 1, 1000),
     Parameter("N", 1, "Inner iterations: human proposals for each robot proposal", "", 1, 100),
     Parameter("seed", 0, "Seed of the search", "", 0, 2**31 - 1),
-    Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison",
-              choices=("mclq", "cbf", "mppi", "ilq", "none"), live=False),
+    Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison. "
+              "It changes only on the ground", choices=("mclq", "cbf", "mppi", "ilq", "none")),
     Parameter("clearance", 0.95, "Distance to keep, in the plane, from wherever a person may be",
               "m", 0.1, 3.0),
     Parameter("min_clearance", 0.5, "Worst-case distance below which a plan fails the check and the "

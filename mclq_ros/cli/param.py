@@ -18,6 +18,7 @@ from mclq_core.parameters import Parameter
 from mclq_ros.dds.discovery import NETWORK_VARIABLE
 from mclq_ros.nodes.descriptors import ros_parameter
 from mclq_ros.parameters import configure
+from mclq_ros.parameters.planner import COMPILE_SECONDS
 from mclq_ros.parameters.sections import FLYING, absolute_namespace
 from mclq_ros.parameters.yaml_file import text_of, value_of
 
@@ -63,10 +64,16 @@ def run(args: argparse.Namespace) -> int:
 def _set(parameter: Parameter, holders: list[str], args: argparse.Namespace) -> int:
     """The first node changes the others with it, or refuses. Asking the rest confirms that they have."""
     change = ros_parameter(parameter, value_of(parameter, args.value)).to_parameter_msg()
+    patience = COMPILE_SECONDS if parameter.name == "controller" else TIMEOUT
     with _running(holders, args.namespace) as (client, nodes):
         for node in nodes:
             answer = _call(
-                client, node, SetParametersAtomically, "set_parameters_atomically", parameters=[change]
+                client,
+                node,
+                SetParametersAtomically,
+                "set_parameters_atomically",
+                patience,
+                parameters=[change],
             )
             if not answer.result.successful:
                 print(f"{node} refused: {answer.result.reason}", file=sys.stderr)
@@ -115,13 +122,15 @@ def _running(wanted: Iterable[str], namespace: str) -> Iterator[tuple[Node, list
         rclpy.try_shutdown()
 
 
-def _call(client: Node, node: str, kind: Any, service: str, **fields: object) -> Any:
+def _call(
+    client: Node, node: str, kind: Any, service: str, patience: float = TIMEOUT, **fields: object
+) -> Any:
     caller: Any = client.create_client(kind, f"{node}/{service}")
     if caller.wait_for_service(TIMEOUT):
         answer = caller.call_async(kind.Request(**fields))
-        rclpy.spin_until_future_complete(client, answer, timeout_sec=TIMEOUT)
+        rclpy.spin_until_future_complete(client, answer, timeout_sec=patience)
         if answer.done():
             return answer.result()
     raise TimeoutError(
-        f"{node} did not answer in {TIMEOUT:g} s. It may still be compiling; check with `get`."
+        f"{node} did not answer in {patience:g} s. It may still be compiling; check with `get`."
     )

@@ -68,6 +68,11 @@ class SchemaNode(TunableNode):
         if warnings or part in self._warnings:
             self._warnings[part] = warnings
 
+    @property
+    def drone_is_airborne(self) -> bool:
+        """By the bridge's last word, however old: a silent bridge may still be flying."""
+        return self._flight[0] in _STAY_SECONDS
+
     def request_stop(self) -> None:
         """Called after each SIGINT, SIGTERM or SIGHUP."""
         self.finished = True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,7 +16,7 @@ from mclq_core import Pilot
 from mclq_core.flight.command import TICK_SECONDS, Command, notice
 from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
-from mclq_core.parameters import Values
+from mclq_core.parameters import ParameterError, Values
 from mclq_ros.msg import FlightStatus, People, Plan
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
 from mclq_ros.nodes.peers import Comparison
@@ -62,7 +63,15 @@ class Planner(SchemaNode):
         self.get_logger().info("Ready")
 
     def apply_settings(self, changes: Values) -> None:
+        if "controller" in changes and self.drone_is_airborne:
+            raise ParameterError(
+                "'controller' takes seconds to change, with no commands meanwhile. Land first."
+            )
         self._loop.update(changes)
+        if "controller" in changes:  # as at start-up, keep all that was loaded out of later collections
+            gc.unfreeze()
+            gc.collect()
+            gc.freeze()
         self.warn_of("settings", concerns({**self.settings, **changes}))
 
     def diagnose(self) -> Iterable[DiagnosticStatus]:

@@ -4,6 +4,8 @@ from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Parameter, Schema
 from mclq_ros.parameters.frame import FRAME
 
+COMPILE_SECONDS = 300.0  # that a slow computer may take over a controller that it has never built
+
 PLANNER = Schema(
     *PILOT,
     FRAME,

@@ -65,11 +65,21 @@ class PlanningLoop:
     def update(self, changes: Values) -> None:
         """Passes checked changes to the pilot, unless its tick would then take too long."""
         changes = {name: value for name, value in changes.items() if name in PILOT}
+        wanted = {**self._pilot.parameters, **changes}
+        if wanted["controller"] != self._pilot.parameters["controller"]:
+            self._replace_pilot(wanted)
+            return
         seconds = self._pilot.tick_seconds(changes)
         if seconds > self._pilot.tick_seconds({}):
             _check_fits(seconds, {**self._settings, **changes})
         self._pilot.update(changes)
         self._changed.update(changes)
+
+    def _replace_pilot(self, parameters: Values) -> None:
+        """A new pilot is compiled and warmed up whole, so that none of that is left for the air."""
+        pilot = type(self._pilot).from_parameters(parameters)
+        _check_fits(pilot.tick_seconds({}), parameters)
+        self._pilot, self._reset, self._deadline = pilot, True, None
 
     def on_pose(self, now: float, frame: str, position: Vector) -> None:
         self._advance(now)

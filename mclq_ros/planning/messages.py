@@ -47,6 +47,8 @@ def plan_message(header: Header, tick: Tick, late_ticks: int) -> Plan:
         margin=_floats(command.margin),
         descent=command.descent,
         person=command.person,
+        used_lambda=float(command.used_lambda),
+        used_clearance=float(command.used_clearance),
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
@@ -14,7 +15,8 @@ from mclq_ros.recordings.bags.storage import Topic
 from mclq_ros.resources.share import share
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-_FIRST_ADDED_FIELD = "string descent"  # earlier releases' Plan ends before it
+# Fields before which one of our messages ended in some earlier release.
+_ADDED_FIELDS = ("float64 used_lambda", "string descent", "string protection")
 _MOCAP4ROS2 = {
     "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point translation",
     "Markers": "std_msgs/Header header\nuint32 frame_number\nMarker[] markers",
@@ -44,15 +46,15 @@ _DRIVERS = {
 
 
 @cache
-def known_types(as_first_released: bool = False) -> Typestore:
-    """For bags from before ROS 2 Iron, which carry no definitions."""
+def known_types(ending_before: str = "") -> Typestore:
+    """For bags from before ROS 2 Iron, which carry no definitions. Ours may be cut short at a field."""
     store = get_typestore(Stores.ROS2_HUMBLE)
     for package, messages in _DRIVERS.items():
         for name, text in messages.items():
             store.register(get_types_from_msg(text, f"{package}/msg/{name}"))
     for file in share("msg").glob("*.msg"):
         text = file.read_text(encoding="utf-8")
-        text = text.partition(_FIRST_ADDED_FIELD)[0] if as_first_released else text
+        text = text.partition(ending_before)[0] if ending_before else text
         store.register(get_types_from_msg(text, f"mclq_ros/msg/{file.stem}"))
     return store
 
@@ -74,9 +76,11 @@ def decoder(name: str, topic: Topic) -> Callable[[bytes], Any]:
         try:
             return store.deserialize_cdr(data, topic.type)
         except Exception:  # a message that is too short fails in several ways
-            if topic.definition.strip() or not topic.type.startswith("mclq_ros/"):
-                raise
-            return known_types(as_first_released=True).deserialize_cdr(data, topic.type)
+            is_undefined = topic.type.startswith("mclq_ros/") and not topic.definition.strip()
+            for field in _ADDED_FIELDS if is_undefined else ():
+                with contextlib.suppress(Exception):
+                    return known_types(field).deserialize_cdr(data, topic.type)
+            raise
 
     return decode
 

@@ -22,7 +22,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mclq_core import Pilot
-from mclq_ros.msg import People, Person, Plan
+from mclq_ros.msg import FlightStatus, People, Person, Plan
 from mclq_ros.nodes.planner import Planner
 
 pytestmark = pytest.mark.flight
@@ -289,3 +289,16 @@ def test_a_publisher_of_the_wrong_type_is_named(rig, publish, capfd):
     rig.spin_until(lambda: rig.reported(words))
     assert rig.reported(words)[0].level == DiagnosticStatus.WARN
     assert words in capfd.readouterr().err
+
+
+def test_the_controller_changes_on_the_ground_and_not_in_the_air(ros):
+    rig = Rig()
+    bridge = rclpy.create_node("bridge_stand_in").create_publisher(FlightStatus, "flight_status", 1)
+    for state, accepted in ("flying", False), ("grounded", True):
+        rig.spin_until(
+            lambda accepted=accepted: rig.planner.drone_is_airborne != accepted,
+            lambda state=state: bridge.publish(FlightStatus(state=state)),
+        )
+        (result,) = rig.planner.set_parameters([rclpy.Parameter("controller", value="none")])
+        assert result.successful == accepted and ("Land first" in result.reason) != accepted
+        assert rig.planner.settings["controller"] == ("none" if accepted else "mclq")

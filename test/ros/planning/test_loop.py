@@ -27,6 +27,17 @@ def fed(loop, now, people=(ANN,)):
     return loop.tick(now)
 
 
+def test_another_controller_flies_as_if_launched_and_its_plan_says_so(loop):
+    fed(loop, 1.0)
+    loop.update({"controller": "none", "task.speed": 0.5})
+    tick, launched = fed(loop, 9.0), fed(make_loop(**{"controller": "none", "task.speed": 0.5}), 9.0)
+    assert tick.reset and tick.parameters == launched.parameters
+    assert tick.command.velocity.tolist() == launched.command.velocity.tolist()
+    loop.update({"M": 1000, "N": 100})
+    with pytest.raises(ParameterError, match="Lower M or N"):
+        loop.update({"controller": "mclq"})
+
+
 def test_there_is_no_command_until_people_have_been_heard_even_if_there_are_none(loop):
     loop.on_pose(1.0, "world", DRONE)
     assert loop.tick(1.0) is None
