@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import math
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +12,15 @@ import numpy as np
 
 from mclq_core.flight.settings import PILOT
 from mclq_core.text import read_text
-from mclq_ros.analysis.drone_fit import SETTLE_SECONDS, Following, Stretch, following
+from mclq_ros.analysis.drone_fit import (
+    LONGEST_SECONDS,
+    MANOEUVRES,
+    SETTLE_SECONDS,
+    Following,
+    Stretch,
+    fit_drone,
+    following,
+)
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.files import is_bag
 from mclq_ros.recordings.recording import Recording
@@ -76,17 +85,42 @@ def stretches(
     return found
 
 
+def first_part(commands: np.ndarray, spans: Sequence[tuple[float, float]] | None) -> np.ndarray:
+    """As much of the flight's commands as is fitted."""
+    commands = commands[commands[:, 0] >= (spans[0][0] if spans else -math.inf)]
+    return np.asarray(commands[commands[:, 0] <= commands[:1, 0] + LONGEST_SECONDS])
+
+
 def model_following(recording: Recording) -> Following | None:
     """How closely the drone followed the pilot's model as it was set when the flight began.
 
     None unless the recording is a bag with one `cmd_vel` topic, on which its drone flew.
     """
+    commands = _commands_of(recording)
+    if recording.drone is None or commands is None:
+        return None
+    flight = stretches(commands, recording.drone, task_spans(recording))
+    return following(flight, PILOT.resolve(base=recording.parameters))
+
+
+def calibration_advice(recording: Recording) -> str:
+    """For a flight that was far off the model: to run the command, but only if that accepts the bag."""
+    commands, spans = _commands_of(recording), task_spans(recording)
+    assert commands is not None and recording.drone is not None
+    try:
+        flight = stretches(first_part(commands, spans), recording.drone, spans)
+        fit_drone(flight, PILOT.resolve(base=recording.parameters))
+    except ValueError as refusal:
+        cause = str(refusal).removesuffix(MANOEUVRES).strip()
+        return f"The model cannot be fitted to this bag. {cause} {MANOEUVRES}"
+    drone = next(body for body in recording.bodies if body.name == recording.drone_name)
+    option = "" if drone.is_gated else f" --drone {shlex.quote(drone.source)}"
+    return f"Run mclq calibrate-drone{option} on this bag."
+
+
+def _commands_of(recording: Recording) -> np.ndarray | None:
     if recording.drone is None or not is_bag(recording.path):
         return None
     with Bag(recording.path) as bag:
         topics = command_topics(bag)
-        if len(topics) != 1:
-            return None
-        commands = read_commands(bag, topics[0])
-    flight = stretches(commands, recording.drone, task_spans(recording))
-    return following(flight, PILOT.resolve(base=recording.parameters))
+        return read_commands(bag, topics[0]) if len(topics) == 1 else None

@@ -22,7 +22,8 @@ FITTED = ("drone.lag", "drone.max_accel", "drone.tilt_lag", "latency")
 FIT_SHARE = 0.7
 WINDOW_SECONDS = 0.2
 SETTLE_SECONDS = 1.5  # at the start of a stretch, until the model's unknown first state no longer matters
-SHORTEST_SECONDS = 10.0
+SHORTEST_SECONDS, LONGEST_SECONDS = 10.0, 900.0  # of a flight that is fitted
+GOOD_ERROR = 0.1  # m/s RMS, within which a Crazyflie should follow the model
 WORST_ERROR = 0.2  # m/s RMS, and
 WORST_SHARE = 0.4  # of the RMS by which the velocity varied: beyond either the model is not this drone's
 
@@ -33,7 +34,7 @@ _WIDEST = np.array([0.15, 0.15, 0.25, 0.025])  # standard errors: as shares, and
 _STARTS = ((0.23, 3.5, 0.2, 0.04), (0.23, 1.2, 0.1, 0.04), (0.5, 2.5, 0.3, 0.15))
 MANOEUVRES = (
     "Record a minute with sharp turns and reversals, such as 'task.kind: waypoints' with "
-    "'task.speed' at 'drone.max_speed'."
+    "'task.speed' at 'drone.max_speed'. See 'A flight for calibrate-drone' in docs/first-flight.md."
 )
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mclq_core.evaluation.resample import longest_bridged, seconds_seen
+from mclq_core.flight.room import Room
 from mclq_core.flight.settings import PILOT
+from mclq_ros.analysis.picture_style import console_look, draw_room, people_colours
 from mclq_ros.recordings.checks import pose_rate, top_speed
 from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.recordings.recording import Recording
@@ -62,30 +65,44 @@ def _decimetres(metres: np.ndarray) -> Any:
 
 
 def draw(recording: Recording, room: dict[str, Any], path: Path) -> None:
-    """Save a picture of the tracks from above, in the `room` of `fitted_room`, beside their heights."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-    from matplotlib.patches import Circle, Rectangle
+    """Save a picture of the tracks from above, beside their heights.
 
-    with rc_context({"text.parse_math": False}):  # a name with dollars in it stays text
-        figure = Figure((12, 5), layout="constrained")
+    The room is the one that was flown, where the bag has it, and otherwise `room`, from `fitted_room`.
+    """
+    from matplotlib.figure import Figure  # slow to import
+
+    values = PILOT.resolve(recording.parameters or room)
+    with console_look() as theme:
+        figure = Figure((12, 5))
         above, heights = figure.subplots(1, 2)
-        lines = []
+        lines, palette = [], itertools.cycle(people_colours())
         for body in recording.bodies:
+            colour = theme["drone"] if body.name == recording.drone_name else next(palette)
             gaps = np.flatnonzero(np.diff(body.times) > longest_bridged(body.times)) + 1
             kept = np.unique(np.r_[0 : len(body.rows) : 1 + len(body.rows) // _MAX_DRAWN, gaps - 1, gaps])
             t, x, y, *z = np.insert(body.rows[kept], np.searchsorted(kept, gaps), np.nan, axis=0).T
-            lines += above.plot(x, y, linewidth=1, marker="o", markevery=[0])
-            heights.plot(t - recording.start, z[0] if z else 0 * t, linewidth=1)
-        low, high = np.array(room["fence.min"][:2]), np.array(room["fence.max"][:2])
-        above.add_patch(Rectangle(tuple(low), *(high - low), fill=False, linestyle="--", color="grey"))
-        above.add_patch(Circle(room["task.center"], room["task.radius"], fill=False, ls=":", color="grey"))
-        above.set(
-            xlabel="x (m)", ylabel="y (m)", aspect="equal", title="From above, with a fence and an orbit"
+            lines += above.plot(x, y, color=colour, linewidth=1.2, marker="o", markevery=[0])
+            heights.plot(t - recording.start, z[0] if z else 0 * t, color=colour, linewidth=1.2)
+        draw_room(above, Room.of(values))
+        above.plot(
+            *_task_line(values).T, color=theme["drone"], alpha=0.55, linewidth=1, linestyle=(0, (5, 6))
         )
+        which = "that were flown" if recording.parameters else "that would fit"
+        above.set_title(f"From above, with the fence and task {which}")
         has_heights = recording.bodies[0].positions.shape[1] == 3
         heights.set(xlabel="time (s)", ylabel="z (m)", title="Height" if has_heights else "Seen (no heights)")
         names = [body.name for body in recording.bodies]
         heights.legend(lines[:_MAX_NAMED], names[:_MAX_NAMED], loc="upper left", bbox_to_anchor=(1, 1))
         figure.suptitle(recording.path.name)
-        figure.savefig(path, dpi=110)
+        figure.savefig(path)
+
+
+def _task_line(values: dict[str, Any]) -> np.ndarray:
+    """Rows of x, y; none for a task that has no route."""
+    if values["task.kind"] == "orbit":
+        angles = np.linspace(0, 2 * np.pi, 100)
+        return np.asarray(
+            values["task.center"] + values["task.radius"] * np.c_[np.cos(angles), np.sin(angles)]
+        )
+    corners = np.reshape(values["task.waypoints"] if values["task.kind"] == "waypoints" else (), (-1, 2))
+    return np.concatenate([corners, corners[:1]])

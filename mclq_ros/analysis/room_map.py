@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from mclq_core.evaluation import INTRUSION_METRES
-from mclq_core.evaluation.room_check import RoomCheck, is_trap
+from mclq_core.evaluation.room_check import TRAP_DISTANCE, RoomCheck, is_trap
+from mclq_ros.analysis.picture_style import console_look, draw_room
 
 LEGEND = "## obstacle   xx trap   () task"
 _LONGEST_SIDE = 22  # cells
@@ -33,25 +34,27 @@ def as_text(check: RoomCheck) -> str:
 
 
 def draw(check: RoomCheck, path: Path) -> None:
-    """Write a picture of the distance that can be kept from each place."""
-    from matplotlib.figure import Figure  # slow to import
-    from matplotlib.patches import Circle, Rectangle
+    """Write a picture of the distance that can be kept from each place, at the speed of the traps."""
+    from matplotlib.colors import to_rgba  # slow to import
+    from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7, 6), layout="constrained")
-    axes, low, high = figure.subplots(), check.part.low, check.part.high
-    levels, colours = [0, INTRUSION_METRES, 0.75, 1.0, 1.5], ["#d7301f", "#fdcc8a", "#d0e6f0", "#f4f9fb"]
-    shading = axes.contourf(
-        *np.moveaxis(check.places, -1, 0), check.kept.clip(0, 1.49), levels, colors=colours
-    )
-    for west, south, east, north, radius in check.part.obstacles:
-        box = Rectangle((west, south), east - west, north - south, color="0.35")
-        axes.add_patch(Circle((west, south), radius, color="0.35") if radius else box)
-    axes.plot(*check.task.T, "k.", label="task")
-    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1, xlabel="x, m", ylabel="y, m")
-    axes.set_title(f"Safe up to {check.safe_speed:.2f} m/s, in the model. Red: traps")
-    axes.legend(loc="upper right")
-    figure.colorbar(
-        shading,
-        label=f"m that a hovering drone can keep from a chaser 1 m off, at {check.trap_speed:.2f} m/s",
-    )
-    figure.savefig(path, dpi=120)
+    with console_look() as theme:
+        figure = Figure(figsize=(7, 6.2))
+        axes, levels = figure.subplots(), [0, INTRUSION_METRES, 0.75, 1.0, 1.5]
+        tints = ("danger", 0.75), ("person", 0.35), ("drone", 0.14), ("drone", 0.04)
+        shades = [to_rgba(theme[name], alpha) for name, alpha in tints]
+        shading = axes.contourf(
+            *np.moveaxis(check.places, -1, 0), check.kept.clip(0, 1.49), levels, colors=shades
+        )
+        draw_room(axes, check.part)
+        axes.plot(*check.task.T, ".", color=theme["drone"], label="task")
+        edges = np.array([check.part.low - 0.1, check.part.high + 0.1])
+        axes.set(
+            xlim=edges[:, 0],
+            ylim=edges[:, 1],
+            title=f"Traps, in red, against a chaser at {check.trap_speed:.2f} m/s",
+        )
+        figure.legend(loc="outside lower left")
+        label = f"m that a hovering drone can keep from that chaser, who starts {TRAP_DISTANCE:g} m away"
+        figure.colorbar(shading, label=label, shrink=0.9)
+        figure.savefig(path)

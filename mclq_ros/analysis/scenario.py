@@ -5,26 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from mclq_core.evaluation import Flight, Score, fly, on_ticks, resample
+from mclq_core.evaluation import Flight, fly, on_ticks, resample
 from mclq_core.evaluation.resample import seconds_seen
 from mclq_core.flight.command import TICK_SECONDS, Command
-from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
-from mclq_ros.recordings.bags.flight_log import AIRBORNE, ON_TASK
+from mclq_ros.analysis.airtime import airborne_spans
+from mclq_ros.analysis.scoring import Spans, combined, path_scores, plan_scores, seconds, unknown_runs, within
+from mclq_ros.analysis.surprises import notes_on_recording, notes_on_scene
+from mclq_ros.recordings.bags.flight_log import ON_TASK
 from mclq_ros.recordings.bags.plans import PlanLog
 from mclq_ros.recordings.recording import Recording
-from mclq_ros.recordings.repair_warning import repair_warning
+from mclq_ros.recordings.repair_warning import Unrepaired
 
 NO_REACTION = "Recorded people do not react: they walk as they did, wherever the replayed drone flies."
 _PROGRESS_TICKS = 250
 _ROUNDING = 1e-6  # s: a change that falls on a tick must be in force at that tick
-_HARDLY_SEEN = 0.5  # of the time
 _GROUND_SECONDS = 2.0  # kept before the first take-off and after the last landing
 
 
@@ -47,10 +47,11 @@ class Scenario:
         self, recording: Recording, defaults: Values | None = None, overrides: Values | None = None
     ) -> None:
         self.recording, self.log = recording, recording.log
-        self.origin, end = _window(recording)
+        in_air = airborne_spans(recording)
+        self.origin, end = _window(recording, in_air)
         self.title = recording.path.resolve().name
         self.names, self.drone_name = list(recording.people), recording.drone_name
-        self.samples, self.notes = recording.samples, list(recording.notes)
+        self.samples = recording.samples
         self._defaults, self._overrides = dict(defaults or {}), dict(overrides or {})
         tracks = on_ticks(recording.tracks.values(), (self.origin, end))
         self.people = tracks[:, : len(self.names)]  # (ticks, people, 2)
@@ -59,55 +60,54 @@ class Scenario:
             name: np.diff(np.interp(edges, rows[:, 0], seconds_seen(rows[:, 0]))).astype(np.float32)
             for name, rows in recording.people.items()
         }
-        self._drone = None if recording.drone is None else tracks[:, -1].copy()
+        self._unrepaired = Unrepaired(recording, edges[:-1])
         # Our own bags say when the drone flew: someone who walks past it on the floor is no intrusion.
-        self._legs = self._ticks_in(ON_TASK) or [range(len(tracks))]
-        if self._drone is not None and self.log.states:
-            airborne = np.zeros(len(tracks), dtype=bool)
-            for ticks in self._ticks_in(AIRBORNE):
-                airborne[ticks.start : ticks.stop] = True
-            self._drone[~airborne] = np.nan
+        self.flights = self._ticks_in(in_air) or [range(len(tracks))]
+        self._legs = self._ticks_in(self.log.spans(*ON_TASK)) or self.flights
+        self._drone = np.full((len(tracks), 2), np.nan)
+        if recording.drone is not None and (in_air or not self.log.states):
+            for ticks in self.flights:
+                self._drone[ticks.start : ticks.stop] = tracks[ticks.start : ticks.stop, -1]
+        self._has_flight = not np.isnan(self._drone).all()
         self.ticks = sum(map(len, self._legs))  # that a replay flies
-        self._note_surprises()
+        self.notes = notes_on_recording(recording, self._has_flight)
+        self.notes += notes_on_scene(self.people, self._seen_seconds, self.parameters())
 
     def parameters(self, tick: int = 0, overrides: Values | None = None) -> dict[str, Any]:
         """What the replayed pilot is set to at `tick`, or when it first flies if that is later."""
         return PILOT.resolve({**self._defaults, **self._logged(tick), **self._overrides, **(overrides or {})})
 
-    def recorded(self) -> Outcome | None:
-        """The flight as it was recorded; None where there is none."""
-        if self._drone is None or np.isnan(self._drone).all():
+    def recorded(self, during: Spans | None = None) -> Outcome | None:
+        """The flight as it was recorded, whole or only `during` these log times; None where there is none."""
+        flights = self.flights if during is None else self._ticks_in(during)
+        if not self._has_flight or not flights:
             return None
-        summary = self._score(self._as_recorded, self._drone, self.log.plans)
-        summary["landings"] = len(self.log.landings) if self.log.states else None
-        return Outcome(
-            "recorded", self._as_recorded(0), self._drone, summary, self.log.plans, self._heights()
-        )
+        landings = self.log.landings if self.log.states else None
+        summary = self._score(self._as_recorded, self._drone, self.log.plans, flights, landings)
+        if during is None and summary["escape_share"] is not None:  # with the plans made on the floor
+            always = plan_scores(self.log.plans, [(-math.inf, math.inf)], ())
+            summary |= {key: always[key] for key in ("escape_share", "step_p99_ms")}
+        times = self.origin + np.arange(len(self.people)) * TICK_SECONDS
+        heights = resample(self.recording.drone_heights[:, [0, 1, 1]], times)[:, 0]
+        return Outcome("recorded", self._as_recorded(0), self._drone, summary, self.log.plans, heights)
 
     def replayed(self, overrides: Values | None = None, progress: Callable[[int], object] = id) -> Outcome:
         """Fly the simulated drone against the recorded people. `progress` is given counts of ticks."""
         path, heights = np.full((len(self.people), 2), np.nan), np.full(len(self.people), np.nan)
-        plans, landings = PlanLog(), 0
+        plans, landings = PlanLog(), []
         for leg in self._legs:
             flight = self._fly(leg, overrides, plans, progress)
-            aloft, landings = ~flight.landed, landings + flight.landings
+            aloft = ~flight.landed
             ticks = np.array(leg)[aloft]
+            landings += [self.origin + leg.start * TICK_SECONDS] * flight.landings
             path[ticks], heights[leg.start : leg.stop] = flight.path[aloft], flight.heights
             plans.extend(
                 self.origin + ticks * TICK_SECONDS, flight.step_seconds[aloft], flight.escapes[aloft].tolist()
             )
-        summary = self._score(lambda tick: self.parameters(tick, overrides), path, plans)
-        return Outcome(
-            "replayed", self.parameters(0, overrides), path, summary | {"landings": landings}, plans, heights
+        summary = self._score(
+            lambda tick: self.parameters(tick, overrides), path, plans, self.flights, landings
         )
-
-    def _heights(self) -> np.ndarray:
-        """The recorded drone's, at each tick."""
-        times = self.origin + np.arange(len(self.people)) * TICK_SECONDS
-        for body in self.recording.bodies:
-            if body.name == self.drone_name and body.rows.shape[1] > 3:
-                return resample(body.rows[:, [0, 3, 3]], times)[:, 0]
-        return np.full(len(times), np.nan)
+        return Outcome("replayed", self.parameters(0, overrides), path, summary, plans, heights)
 
     def _logged(self, tick: int) -> dict[str, Any]:
         t = self.origin + max(tick, self._legs[0].start) * TICK_SECONDS
@@ -129,8 +129,8 @@ class Scenario:
             nonlocal reported
             tick = leg.start + count
             plans.sketch(self.origin + tick * TICK_SECONDS, command)
-            while changes and changes[-1] <= tick + 1:
-                changes.pop()
+            if changes and changes[-1] <= tick + 1:
+                changes[:] = [later for later in changes if later > tick + 1]
                 wanted = self.parameters(tick + 1, overrides)
                 if new := {name: value for name, value in wanted.items() if value != pilot.parameters[name]}:
                     pilot.update(new)
@@ -138,11 +138,11 @@ class Scenario:
                 before, reported = reported, min(count + _PROGRESS_TICKS, len(leg))
                 progress(reported - before)
 
-        start = self._drone[leg.start] if self._drone is not None and self.log.states else None
+        start = self._drone[leg.start]
         return fly(
             pilot,
             self.people[leg.start : leg.stop],
-            start=start if start is not None and np.isfinite(start).all() else None,
+            start=start if self.log.states and np.isfinite(start).all() else None,
             names=self.names,
             desired=self._desired(leg),
             watch=watch,
@@ -155,60 +155,54 @@ class Scenario:
         latest = np.searchsorted(changes[:, 0], self.origin + np.array(leg) * TICK_SECONDS, side="right") - 1
         return np.c_[changes[latest, 1:], np.zeros(len(leg))]
 
-    def _score(self, in_force: Callable[[int], Values], path: np.ndarray, plans: PlanLog) -> dict[str, Any]:
-        """Each stretch of `path` is judged by the orbit, fence and obstacles `in_force` at its first tick."""
-        whole, stretches = Score(in_force(0)), []
-        whole.add(path, self.people)
-        for first, last in pairwise(sorted({0, len(path), *(self._tick(t) for t, _ in self.log.changes)})):
-            stretches.append(Score(in_force(first)))
-            stretches[-1].add(path[first : last + 1])  # one more, or the turn between stretches is lost
-        flown, planned = np.isfinite(path[:, 0]), len(plans.times) > 0
-        return whole.summary() | {
-            "laps": sum(score.laps for score in stretches),
-            "outside_fence_m": max(score.outside_fence_m for score in stretches),
-            "in_obstacle_m": max(score.in_obstacle_m for score in stretches),
-            "duration_s": round(int(flown.sum()) * TICK_SECONDS, 2),
-            "seen_s": {name: round(float(seen[flown].sum()), 2) for name, seen in self._seen_seconds.items()},
-            "repair_warning": repair_warning(self.recording, self.origin, path, path is self._drone),
-            "escape_share": float(np.mean(plans.escapes)) if planned else None,
-            "cornered_s": round(len(plans.cornered) * TICK_SECONDS, 2) if planned else None,
-            "blocked_s": round(plans.ticks_in("blocked") * TICK_SECONDS, 2) if planned else None,
-            "step_p99_ms": float(np.percentile(plans.solve_seconds, 99)) * 1e3 if planned else None,
+    def _score(
+        self,
+        in_force: Callable[[int], Values],
+        path: np.ndarray,
+        plans: PlanLog,
+        flights: list[range],
+        landings: list[float] | None,
+    ) -> dict[str, Any]:
+        """Each flight is scored by itself: between two, the drone may have been carried anywhere."""
+        is_recorded, changes = path is self._drone, [self._tick(t) for t, _ in self.log.changes]
+        # Half a tick early, so that no rounding decides on which side of an edge a tick falls.
+        spans = [self.origin + (np.array([t.start, t.stop]) - 0.5) * TICK_SECONDS for t in flights]
+        scores = []
+        for ticks, span in zip(flights, spans, strict=True):
+            flown = ticks.start + np.flatnonzero(np.isfinite(path[ticks.start : ticks.stop, 0]))
+            controller = in_force(ticks[len(ticks) // 2])["controller"]
+            if is_recorded and not self.log.changes:
+                controller = None
+            own = {
+                "controller": controller,
+                "start_s": seconds(ticks.start),
+                "landings": None if landings is None else int(within(landings, [span]).sum()),
+                "unscored_s": seconds(sum(map(len, unknown_runs(path, ticks))) * is_recorded),
+                "seen_s": {
+                    name: round(float(seen[flown].sum()), 2) for name, seen in self._seen_seconds.items()
+                },
+            }
+            on_path = path_scores(path, self.people, ticks, changes, in_force)
+            scores.append(own | on_path | plan_scores(plans, [span], [controller]))
+        total = combined(scores) | plan_scores(plans, spans, [score["controller"] for score in scores])
+        return total | {
+            "repair_warning": self._unrepaired.warning(path, total, is_recorded),
+            "flights": scores,
         }
 
     def _tick(self, t: float) -> int:
         return math.ceil(min(max((t - self.origin) / TICK_SECONDS, 0), len(self.people)))
 
-    def _ticks_in(self, states: tuple[str, ...]) -> list[range]:
-        spans = (range(self._tick(start), self._tick(end)) for start, end in self.log.spans(*states))
-        return [ticks for ticks in spans if ticks]
-
-    def _note_surprises(self) -> None:
-        if stops := [text for _, kind, text in self.log.events if kind == "stop"]:
-            self.notes.insert(0, f"The motors were cut in this recording. {stops[0].rstrip('.')}.")
-        if self._drone is not None and np.isnan(self._drone).all():
-            self.notes.append("The drone never took off, so there is no recorded flight to score.")
-        for name, seen in self._seen_seconds.items():
-            if (seconds := float(seen.sum())) < _HARDLY_SEEN * len(seen) * TICK_SECONDS:
-                self.notes.append(
-                    f"'{name}' was seen for only {seconds:.2f} s of {len(seen) * TICK_SECONDS:.1f} s. "
-                    "The scores say nothing about them for the rest."
-                )
-        parameters = self.parameters()
-        self.notes += concerns(parameters)
-        inside = (self.people >= parameters["fence.min"][:2]) & (self.people <= parameters["fence.max"][:2])
-        if self.names and not inside.all(axis=2).any():
-            self.notes.append(
-                "Nobody ever comes inside the fence, so the replay shows little. `mclq inspect` gives the "
-                "task and the fence that suit the room."
-            )
+    def _ticks_in(self, spans: Spans) -> list[range]:
+        found = (range(self._tick(start), self._tick(end)) for start, end in spans)
+        return [ticks for ticks in found if ticks]
 
 
-def _window(recording: Recording) -> tuple[float, float]:
+def _window(recording: Recording, in_air: Spans) -> tuple[float, float]:
     """The part worth looking at: our own bags may begin with a long wait on the floor."""
-    if flights := recording.log.spans(*AIRBORNE):
-        start = max(recording.start, flights[0][0] - _GROUND_SECONDS)
-        end = min(recording.end, flights[-1][1] + _GROUND_SECONDS)
+    if in_air:
+        start = min(max(recording.start, in_air[0][0] - _GROUND_SECONDS), in_air[0][0])
+        end = max(min(recording.end, in_air[-1][1] + _GROUND_SECONDS), in_air[-1][1])
         if start < end:
             return start, end
     return recording.start, recording.end

@@ -11,15 +11,19 @@ import numpy as np
 
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
-from mclq_ros.analysis.commanded import command_topics, read_commands, read_table, stretches, task_spans
-from mclq_ros.analysis.drone_fit import MANOEUVRES, DroneFit, fit_drone
+from mclq_ros.analysis.commanded import (
+    command_topics,
+    first_part,
+    read_commands,
+    read_table,
+    stretches,
+    task_spans,
+)
+from mclq_ros.analysis.drone_fit import GOOD_ERROR, LONGEST_SECONDS, MANOEUVRES, DroneFit, fit_drone
 from mclq_ros.cli.sources import pilot_defaults
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.files import absolute, is_bag, listing
 from mclq_ros.recordings.recording import read_recording
-
-LONGEST_SECONDS = 900.0  # of a flight that is used
-_GOOD_ERROR = 0.1  # m/s RMS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +53,9 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"{args.path} is not a bag. Name one, or a CSV without --drone and --commands.")
     else:
         (commands, positions), spans = read_table(args.path), None
-    flight = _first_part(commands, spans[0][0] if spans else -np.inf, notes)
+    flight = first_part(commands, spans)
+    if len(flight) and flight[-1, 0] < commands[-1, 0]:
+        notes.append(f"Only the first {LONGEST_SECONDS / 60:g} minutes of the flight were used.")
     fit = fit_drone(stretches(flight, positions, spans), flown)
     notes += _cautions(fit, flown)
     for note in notes:
@@ -80,14 +86,6 @@ def _from_bag(args: argparse.Namespace) -> tuple[np.ndarray, str]:
         return read_commands(bag, topics[0]), args.drone or beside
 
 
-def _first_part(commands: np.ndarray, start: float, notes: list[str]) -> np.ndarray:
-    commands = commands[commands[:, 0] >= start]
-    is_early = commands[:, 0] <= commands[:1, 0] + LONGEST_SECONDS
-    if not is_early.all():
-        notes.append(f"Only the first {LONGEST_SECONDS / 60:g} minutes of the flight were used.")
-    return np.asarray(commands[is_early])
-
-
 def _cautions(fit: DroneFit, flown: Values) -> list[str]:
     found = []
     if "drone.max_accel" not in fit.values:
@@ -95,10 +93,10 @@ def _cautions(fit: DroneFit, flown: Values) -> list[str]:
             "The drone was not seen to reach its greatest acceleration, so 'drone.max_accel' is left out, "
             f"and was checked at {flown['drone.max_accel']:g}. {MANOEUVRES}"
         )
-    if fit.check_rms > _GOOD_ERROR:
+    if fit.check_rms > GOOD_ERROR:
         found.append(
             f"The model misses the later part by {fit.check_rms:.2f} m/s RMS, and a Crazyflie should keep "
-            f"within {_GOOD_ERROR:g}. Fly slowly, and with a wider 'clearance', until you know why."
+            f"within {GOOD_ERROR:g}. Fly slowly, and with a wider 'clearance', until you know why."
         )
     if fit.check_rms > 1.1 * fit.check_rms_before:
         found.append("The values that were flown fit the later part better than these do. Keep them.")

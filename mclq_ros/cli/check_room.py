@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 
 from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
+from mclq_ros.analysis.picture_style import SUFFIXES
 from mclq_ros.cli.sources import pilot_defaults, pilot_overrides
+from mclq_ros.parameters.configure import user_files
 
 if TYPE_CHECKING:
     from mclq_core.evaluation.room_check import RoomCheck
 
-_PICTURES = (".png", ".svg", ".pdf")
 _CAVEAT = (
     "This holds in the model: for one tracked person who starts 1.5 m away, and a simulated drone that "
     "answers as the firmware does. It is no proof, and promises nothing of a real flight. "
@@ -26,18 +27,17 @@ _CAVEAT = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--params", type=Path, metavar="FILE", help="the parameter file that you will fly with")
+    add("--params", action="append", default=[], metavar="FILE", help="a file that you will fly with")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the pilot")
     add("--plot", type=Path, metavar="FILE.png", help="also draw the room as a picture; or .svg, .pdf")
     add("--json", action="store_true", help="print one JSON object")
 
 
 def run(args: argparse.Namespace) -> int:
-    files = [args.params.expanduser()] if args.params else []
-    values = PILOT.resolve(pilot_defaults() | pilot_overrides(files, args.set))
-    if args.plot and (args.plot.suffix.lower() not in _PICTURES or not args.plot.parent.is_dir()):
+    values = PILOT.resolve(pilot_defaults() | pilot_overrides(user_files(args.params), args.set))
+    if args.plot and (args.plot.suffix.lower() not in SUFFIXES or not args.plot.parent.is_dir()):
         raise ValueError(
-            f"--plot must name a {', '.join(_PICTURES)} file in a folder that exists, not {args.plot}."
+            f"--plot must name a {', '.join(SUFFIXES)} file in a folder that exists, not {args.plot}."
         )
 
     from mclq_core.evaluation.room_check import check_room, is_trap  # loads the solver

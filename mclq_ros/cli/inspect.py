@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from mclq_ros.analysis.inspection import describe, draw, fitted_room
+from mclq_ros.analysis.picture_style import SUFFIXES
+from mclq_ros.analysis.score_table import aligned
 from mclq_ros.cli.sources import add_source_arguments, request_of
 from mclq_ros.recordings.recording import Recording, read_request
 from mclq_ros.recordings.roles import Roles, likely_roles
-
-_PICTURES = (".png", ".svg", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.plot and (args.plot.suffix.lower() not in _PICTURES or not os.access(args.plot.parent, os.W_OK)):
+    if args.plot and (args.plot.suffix.lower() not in SUFFIXES or not os.access(args.plot.parent, os.W_OK)):
         raise ValueError(
-            f"--plot must name a {', '.join(_PICTURES)} file that can be written, not {args.plot}."
+            f"--plot must name a {', '.join(SUFFIXES)} file that can be written, not {args.plot}."
         )
     recording = read_request(args.path, replace(request_of(args), every_body=True), progress=True)
     roles = _roles(args, recording)
@@ -88,13 +88,11 @@ def _text(result: dict[str, Any], reasons: list[str]) -> str:
                 _figure(body["top_speed_m_s"], 2),
             ]
         )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in rows]
     defects = [note for note in result["notes"] if note not in reasons]
     notes = [f"{'Doubt' if note in result['doubts'] else 'Note'}: {note}" for note in defects]
     parts = [
         [f"{result['format']}, {result['duration_s']:,.2f} s. Positions are shown in metres, with z up."],
-        table,
+        [aligned(rows)],
         notes or ["No defect was found."],
         [*reasons, "Fly against it in a room that fits:", result["replay"]],
     ]

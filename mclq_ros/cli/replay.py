@@ -15,24 +15,16 @@ from mclq_ros.analysis.report import write_page
 from mclq_ros.analysis.report.content import plain, spelt
 from mclq_ros.analysis.reproduce import reproduce, why_it_differs
 from mclq_ros.analysis.scenario import NO_REACTION, Outcome, Scenario
+from mclq_ros.analysis.score_table import rows_of, score_table
 from mclq_ros.analysis.sweep import Sweep, parse_sweep, run_sweep
 from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides, read_as_asked
-from mclq_ros.recordings.bags.files import is_bag
-
-_COLUMNS = {  # heading, decimals
-    "intrusions": ("intrusions", 0),
-    "landings": ("landings", 0),
-    "closest_m": ("closest (m)", 3),
-    "laps": ("   laps", 2),
-    "outside_fence_m": ("outside fence (m)", 2),
-    "in_obstacle_m": ("in obstacle (m)", 2),
-    "cornered_s": ("cornered (s)", 2),
-    "duration_s": ("time (s)", 1),
-}
+from mclq_ros.recordings.bags.files import bags_in, is_bag
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="PATH", help="a bag, a motion capture export or a table")
+    parser.add_argument(
+        "path", type=Path, metavar="PATH", help="a bag, a folder of bags, a motion capture export or a table"
+    )
     add_source_arguments(parser)
     add = parser.add_argument
     add("--params", action="append", default=[], type=Path, metavar="FILE", help="a ROS parameter file")
@@ -44,6 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     overrides = pilot_overrides(args.params, args.set)
+    if bags := bags_in(args.path):
+        return _run_folder(bags, args, overrides)
     if len(args.sweep) > 1:
         raise ValueError("Give --sweep once: a sweep varies one parameter. Fix the others with --set.")
     swept = parse_sweep(args.sweep[0]) if args.sweep else None
@@ -85,6 +79,34 @@ def run(args: argparse.Namespace) -> int:
     return 1 if reproduced and reproduced["differing"] else 0
 
 
+def _run_folder(bags: list[Path], args: argparse.Namespace, overrides: dict[str, Any]) -> int:
+    """A row for each flight. A bag is flown again only with other settings, or if it holds no flight."""
+    if args.sweep or args.reproduce or args.report:
+        raise ValueError(f"--sweep, --reproduce and --report take one bag, such as {bags[0]}.")
+    results, rows = [], []
+    for bag in tqdm(bags, "Scoring", unit=" bags", leave=False, disable=None):
+        name = str(bag.relative_to(args.path))
+        result: dict[str, Any] = {"bag": name, "recorded": None, "replayed": None, "notes": [], "error": None}
+        try:
+            scenario = Scenario(read_as_asked(bag, args), pilot_defaults(), overrides)
+            recorded = scenario.recorded()
+            replayed = scenario.replayed() if overrides or not recorded else None
+        except (ValueError, OSError) as error:  # one bad bag must not cost the others
+            result["error"] = str(error)
+        else:
+            result["notes"] = scenario.notes + [NO_REACTION] * bool(replayed)
+            for outcome in filter(None, [recorded, replayed]):
+                result[outcome.name] = outcome.summary
+                rows += rows_of(name if outcome is recorded else f"{name} replayed", outcome.summary)
+        results.append(result)
+    for result in results:
+        for note in [f"Left out: {result['error']}"] if result["error"] else result["notes"]:
+            print(f"Note ({result['bag']}): {note}", file=sys.stderr)
+    if args.json or rows:
+        print(json.dumps(plain({"bags": results}), allow_nan=False) if args.json else score_table(rows))
+    return 2 if any(result["error"] for result in results) else 0
+
+
 def _report_path(args: argparse.Namespace) -> Path | None:
     if args.json and not args.report:
         return None
@@ -106,19 +128,9 @@ def _print_text(
         else:
             seen = (f"{o.summary['seen_s'][name]:.2f} s of the {o.name} flight" for o in outcomes)
             print(f"person  {name}: {count:,} poses, seen for {' and '.join(seen)}")
-    rows = [(outcome.name, outcome.summary) for outcome in outcomes]
+    rows = [row for outcome in outcomes for row in rows_of(outcome.name, outcome.summary)]
     rows += [(f"{sweep.parameter}={spelt(run['value'])}", run) for run in sweep.runs()] if sweep else []
-    width = max(len(label) for label, _ in rows)
-    print(f"\n{'':{width}}", *(heading for heading, _ in _COLUMNS.values()), sep="  ")
-    for label, row in rows:
-        cells = (
-            ("-" if row[key] is None else f"{row[key]:.{decimals}f}").rjust(len(heading))
-            for key, (heading, decimals) in _COLUMNS.items()
-        )
-        print(f"{label:{width}}", *cells, sep="  ")
-    for label, row in rows:
-        if row["repair_warning"]:
-            print(f"Warning ({label}): {row['repair_warning']}")
+    print(f"\n{score_table(rows)}")
     print(f"\n{NO_REACTION}")
     if reproduced:
         ticks, differing, skipped = (reproduced[key] for key in ("ticks", "differing", "skipped"))

@@ -14,9 +14,9 @@ import c3d
 import numpy as np
 from tqdm import tqdm
 
+from mclq_ros.recordings.bodies import check_size, contents_of, named_apart, points_to_read
 from mclq_ros.recordings.contents import Contents, Request
-from mclq_ros.recordings.text.bodies import check_size, contents_of, named_apart, points_to_read
-from mclq_ros.recordings.text.sheet import Layout, Point, length_unit
+from mclq_ros.recordings.layout import Layout, Point, length_unit
 
 _BLOCK = 512  # bytes
 _KEY = b"\x50"  # the second byte of every C3D file

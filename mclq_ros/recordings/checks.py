@@ -73,7 +73,7 @@ def note_frames(contents: Contents, request: Request) -> None:
         )
 
 
-def is_ghost(body: Trajectory, bodies: list[Trajectory]) -> bool:
+def _is_ghost(body: Trajectory, bodies: list[Trajectory]) -> bool:
     """Whether its one pose is what a tracking system sends for a body that it knows, but never sees.
 
     A measured body trembles. A made-up one may not, but it stands at round numbers among smooth tracks.
@@ -86,7 +86,8 @@ def is_ghost(body: Trajectory, bodies: list[Trajectory]) -> bool:
 
 def note_ghosts(contents: Contents) -> None:
     """A drone that was never seen has no flight to score. A person stays, which errs on the safe side."""
-    for body in [body for body in contents.bodies if is_ghost(body, contents.bodies)]:
+    for body in [body for body in contents.bodies if _is_ghost(body, contents.bodies)]:
+        body.is_ghost = True
         finding = "has one pose, bit for bit, from start to end, as a driver sends for a body it never sees"
         if body is contents.drone:
             contents.notes.append(f"The drone '{body.name}' {finding}. There is no recorded flight to score.")

@@ -49,6 +49,7 @@ class Trajectory:
     is_marker: bool = False  # and so perhaps one of several on one person
     marker: str = ""  # the one of its markers or bones that stands for it
     is_gated: bool = False  # by our own tracker, so that it is just what the pilot saw
+    is_ghost: bool = False  # its one pose is what a driver sends for a body that it never sees
     defects: list[str] = field(default_factory=list)  # each reads on from the body's name
     unrepaired: np.ndarray | None = None  # its rows before the repairs, if those changed any
     thinned: int = 0  # poses that came too fast to be kept

@@ -46,6 +46,14 @@ class Recording:
         return self.people if self.drone is None else {**self.people, str(self.drone_name): self.drone}
 
     @property
+    def drone_heights(self) -> np.ndarray:
+        """Rows of t and z; none where the recording has no drone, or no heights."""
+        drones = (
+            body.rows for body in self.bodies if body.name == self.drone_name and body.rows.shape[1] > 3
+        )
+        return next(drones, np.zeros((0, 4)))[:, [0, 3]]
+
+    @property
     def start(self) -> float:
         return min(float(rows[0, 0]) for rows in self.tracks.values())
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from mclq_core.evaluation import Score, resample
-from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.settings import PILOT
 from mclq_ros.recordings.bags.files import listing
 from mclq_ros.recordings.recording import Recording
@@ -15,30 +16,35 @@ from mclq_ros.recordings.recording import Recording
 _CLOSER = 0.01  # m: less is not worth a word
 
 
-def repair_warning(recording: Recording, start: float, path: np.ndarray, is_recorded: bool) -> str | None:
-    """A sentence to show beside the score of `path`, which is the drone's x, y at each tick from `start`."""
-    people = [body for body in recording.bodies if body.name in recording.people]
-    drones = [body for body in recording.bodies if body not in people and is_recorded]
-    repaired = [body.name for body in [*people, *drones] if body.unrepaired is not None]
-    if not repaired or not people:
-        return None
-    times = start + np.arange(len(path)) * TICK_SECONDS
-    raw_path = path
-    if drones and drones[0].unrepaired is not None:
-        raw_path = resample(drones[0].unrepaired, times)
-    shown = _score(path, [body.rows for body in people], times)
-    raw = _score(raw_path, [b.rows if b.unrepaired is None else b.unrepaired for b in people], times)
-    if raw.intrusions <= shown.intrusions and raw.closest_m >= shown.closest_m - _CLOSER:
-        return None
-    closest = f"{shown.closest_m:.2f} m" if math.isfinite(shown.closest_m) else "unknown"
-    return (
-        f"The repairs to {listing(repaired, 5)} make the {'recorded' if is_recorded else 'replayed'} flight "
-        f"look safer. With the poses as they were recorded, its intrusions are {raw.intrusions}, not "
-        f"{shown.intrusions}, and its closest distance is {raw.closest_m:.2f} m, not {closest}."
-    )
+class Unrepaired:
+    """The poses as they were recorded, laid out once at `times` for every flight that is scored."""
 
+    def __init__(self, recording: Recording, times: np.ndarray) -> None:
+        people = [body for body in recording.bodies if body.name in recording.people]
+        self._names = [body.name for body in people if body.unrepaired is not None]
+        self._drones = {
+            body.name: resample(body.unrepaired, times)
+            for body in recording.bodies
+            if body.name == recording.drone_name and body.unrepaired is not None
+        }
+        rows = [body.rows if body.unrepaired is None else body.unrepaired for body in people]
+        is_needed = rows and (self._names or self._drones)
+        self._people = np.stack([resample(each, times) for each in rows], axis=1) if is_needed else None
 
-def _score(path: np.ndarray, people: list[np.ndarray], times: np.ndarray) -> Score:
-    score = Score(PILOT.resolve())  # the room and the task play no part in the distance to people
-    score.add(path, np.stack([resample(rows, times) for rows in people], axis=1))
-    return score
+    def warning(self, path: np.ndarray, shown: Mapping[str, Any], is_recorded: bool) -> str | None:
+        """A sentence to put beside the scores `shown` of `path`, which is the drone's x, y at each time."""
+        drones = self._drones if is_recorded else {}
+        repaired = [*self._names, *drones]
+        if not repaired or self._people is None:
+            return None
+        raw = Score(PILOT.resolve())  # the room and the task play no part in the distance to people
+        raw.add(next(iter(drones.values()), path), self._people)
+        closest = math.inf if shown["closest_m"] is None else shown["closest_m"]
+        if raw.intrusions <= shown["intrusions"] and raw.closest_m >= closest - _CLOSER:
+            return None
+        distance = f"{closest:.2f} m" if math.isfinite(closest) else "unknown"
+        return (
+            f"The repairs to {listing(repaired, 5)} make the {'recorded' if is_recorded else 'replayed'} "
+            f"flight look safer. With the poses as they were recorded, its intrusions are {raw.intrusions}, "
+            f"not {shown['intrusions']}, and its closest distance is {raw.closest_m:.2f} m, not {distance}."
+        )

@@ -10,7 +10,6 @@ import numpy as np
 from mclq_core.evaluation.resample import resample, seconds_seen
 from mclq_ros.recordings import names
 from mclq_ros.recordings.bags.files import listing
-from mclq_ros.recordings.checks import is_ghost
 from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.recordings.markers import ONE_HEAD, ONE_PERSON, wearers
 from mclq_ros.recordings.recording import Recording
@@ -37,7 +36,7 @@ def likely_roles(recording: Recording) -> Roles:
     bodies = [body for body in recording.bodies if not body.problem]
     named = [body for body in bodies if body.name == recording.drone_name]
     drones = named + [body for body in bodies if names.is_drone(body.name) and body not in named]
-    ghosts = [body for body in bodies if is_ghost(body, recording.bodies)]
+    ghosts = [body for body in bodies if body.is_ghost]
     flown = sorted((body for body in drones if body not in ghosts), key=lambda b: (b not in named, _fixed(b)))
     roles = Roles([body for body in bodies if body not in flown[:1]], next(iter(flown), None))
     roles.leave_out(ghosts, "as never seen")

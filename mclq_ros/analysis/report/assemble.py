@@ -18,11 +18,15 @@ def assemble(folder: Path, scripts: Iterable[str], data: object) -> str:
     script = _joined([*shared, *(folder / name for name in (*scripts, "page.js"))])
     # Users' text enters only as JSON in which no tag can begin, and only our own script may run.
     return Template(_joined([folder / "page.html"])).substitute(
-        style=_joined([_SHARED / "theme.css", folder / "page.css"]),
+        style=styles(folder),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
     )
+
+
+def styles(folder: Path) -> str:
+    return _joined([_SHARED / "theme.css", folder / "page.css"])
 
 
 def _joined(paths: Iterable[Path]) -> str:

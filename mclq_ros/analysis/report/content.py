@@ -5,6 +5,7 @@ Times are seconds from the start of the scenario; positions are whole centimetre
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +16,10 @@ from mclq_core.evaluation import INTRUSION_METRES, Score
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
-from mclq_ros.analysis.commanded import model_following
+from mclq_ros.analysis.commanded import calibration_advice, model_following
+from mclq_ros.analysis.drone_fit import GOOD_ERROR
 from mclq_ros.analysis.report.events import cornered_spans, episodes, events, stretches
+from mclq_ros.analysis.scoring import NOTICEABLE_SECONDS, cautions
 
 if TYPE_CHECKING:
     from mclq_ros.analysis.scenario import Outcome, Scenario
@@ -25,8 +28,8 @@ if TYPE_CHECKING:
 _MAX_POSITIONS = 200_000
 _MIN_STRIDE = 5  # ticks between frames of the top view
 _MAX_BUCKETS = 1200  # along a chart
-_DRAWN = ("fence.min", "fence.max", "task.kind", "task.center", "task.radius", "task.waypoints",
-          *OBSTACLE_PARAMETERS)  # fmt: skip
+DRAWN = ("fence.min", "fence.max", "task.kind", "task.center", "task.radius", "task.waypoints",
+         *OBSTACLE_PARAMETERS)  # fmt: skip
 
 
 def plain(value: Any) -> Any:
@@ -57,6 +60,7 @@ def content(scenario: Scenario, outcomes: list[Outcome], sweep: Sweep | None) ->
         "frameSeconds": stride * TICK_SECONDS,
         "bucketSeconds": bucket * TICK_SECONDS,
         "intrusionMetres": INTRUSION_METRES,
+        "noticeableSeconds": NOTICEABLE_SECONDS,
         "people": [
             {"name": name, "track": _numbers(scenario.people[::stride, index] * 100)}
             for index, name in enumerate(scenario.names)
@@ -86,24 +90,26 @@ def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> d
     starts = np.arange(0, len(nearest), bucket)
     changes = _changes(scenario, outcome)
     turns = np.zeros(len(starts))
-    for first, last, values in stretches(outcome, changes):
-        score = Score(values)
-        for start in range(first - first % bucket, last, bucket):
+    for (first, last, values), ticks in itertools.product(stretches(outcome, changes), scenario.flights):
+        first, last, score = max(first, ticks.start), min(last, ticks.stop), Score(values)
+        for start in range(first - first % bucket, last, bucket) if first < last else ():
             before = score.laps
             score.add(outcome.path[max(start, first - 1) : min(start + bucket, last)])
             turns[start // bucket] += score.laps - before
 
-    def worst(times: ArrayLike, values: ArrayLike) -> list[float | None]:
+    def worst(times: ArrayLike, values: ArrayLike, of: np.ufunc = np.fmax) -> list[float | None]:
         buckets = ((np.asarray(times) - scenario.origin) // (bucket * TICK_SECONDS)).astype(int)
-        shown, largest = (buckets >= 0) & (buckets < len(starts)), np.full(len(starts), np.nan)
-        np.fmax.at(largest, buckets[shown], np.asarray(values)[shown])
-        return _numbers(largest, 3)
+        shown, extreme = (buckets >= 0) & (buckets < len(starts)), np.full(len(starts), np.nan)
+        of.at(extreme, buckets[shown], np.asarray(values)[shown])
+        return _numbers(extreme, 3)
 
-    plans = outcome.plans
+    plans, used = outcome.plans, np.reshape(outcome.plans.used, (-1, 3))
+    used = used[: 0 if outcome.summary["used_lambda"] is None else None]
     followed = model_following(scenario.recording) if outcome.name == "recorded" else None
     return {
         "name": outcome.name,
         "summary": outcome.summary,
+        "cautions": cautions(outcome.summary),
         "settings": plain(outcome.parameters),
         "changes": plain(changes),
         "cornered": cornered_spans(outcome, scenario.origin),
@@ -115,10 +121,12 @@ def _flight(scenario: Scenario, outcome: Outcome, stride: int, bucket: int) -> d
         "clearance": _numbers(np.fmin.reduceat(nearest, starts), 3),
         "height": _numbers(np.fmin.reduceat(outcome.heights, starts), 2),
         "solveMs": worst(plans.times, np.array(plans.solve_seconds) * 1e3),
+        "usedLambda": worst(used[:, 0], used[:, 1], np.fmin),
         # Each error stands twice, as its samples are a bucket apart and rounding would leave holes.
         "model": followed
         and {
             "rms": round(followed.rms, 3),
+            "advice": calibration_advice(scenario.recording) if followed.rms > GOOD_ERROR else "",
             "errors": worst(
                 np.r_[followed.times, followed.times + TICK_SECONDS], np.tile(followed.errors, 2)
             ),
@@ -139,7 +147,7 @@ def _changes(scenario: Scenario, outcome: Outcome) -> list[tuple[float, dict[str
         t = max(when - scenario.origin, 0.0)
         if outcome.name == "replayed":  # the user's own settings outrank the recording's
             changed = scenario.parameters(math.ceil(t / TICK_SECONDS) + 1)
-        drawn = {name: PILOT[name].check(value) for name, value in changed.items() if name in _DRAWN}
+        drawn = {name: PILOT[name].check(value) for name, value in changed.items() if name in DRAWN}
         if drawn := {name: value for name, value in drawn.items() if value != before[name]}:
             found.append((round(t, 2), drawn))
             before = before | drawn

@@ -7,10 +7,12 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mclq_core.evaluation import INTRUSION_METRES
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.room import Room
+from mclq_ros.analysis.scoring import seconds, unknown_runs
 
 if TYPE_CHECKING:
     from mclq_ros.analysis.scenario import Outcome, Scenario
@@ -42,6 +44,15 @@ def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray, changes: Chan
     ]
     if outcome.name == "recorded":
         found += [
+            (
+                run.start * TICK_SECONDS,
+                "unscored",
+                f"The drone's place is unknown for {seconds(len(run)):.1f} s",
+            )
+            for ticks in scenario.flights
+            for run in unknown_runs(outcome.path, ticks)
+        ]
+        found += [
             (t - scenario.origin, kind, text) for t, kind, text in scenario.log.events if t >= scenario.origin
         ]
     kept = []
@@ -65,7 +76,7 @@ def stretches(outcome: Outcome, changes: Changes) -> Iterator[tuple[int, int, di
 
 def cornered_spans(outcome: Outcome, origin: float) -> list[tuple[float, float]]:
     """From when to when the pilot was cornered, in seconds from `origin`."""
-    return _spans(outcome.plans.cornered, origin)
+    return _spans(outcome.plans.times_in("cornered"), origin)
 
 
 def episodes(outcome: Outcome, origin: float) -> list[tuple[float, float, str, str]]:
@@ -78,7 +89,7 @@ def episodes(outcome: Outcome, origin: float) -> list[tuple[float, float, str, s
     )
 
 
-def _spans(times: Sequence[float], origin: float) -> list[tuple[float, float]]:
+def _spans(times: ArrayLike, origin: float) -> list[tuple[float, float]]:
     runs = _runs(np.array(times) - origin)
     return [(round(max(0.0, float(run[0])), 2), round(float(run[-1]) + TICK_SECONDS, 2)) for run in runs]
 

@@ -4,24 +4,28 @@ const report = JSON.parse(byId("data").textContent);
 const bounds = extent(report);
 const state = { flight: null, t: 0, animation: null, cursors: [] };
 
-const MOSTLY_SEEN = 0.9; // of the flight; under it, the scores may have missed something
-const WELL_MODELLED = 0.1; // m/s RMS
 const ABOUT = {
   recorded: "The flight as it was recorded.",
   replayed: "A simulated drone, flown against the recorded people. They do not react to it.",
 };
+// A score that may have missed something is only a bound, and is never shown as good.
+const droneUnseen = (s) => s.unscored_s > 0;
+const anyoneUnseen = (s) => droneUnseen(s) || Object.values(s.seen_s).some((seen) => s.duration_s - seen > report.noticeableSeconds);
+const bound = (sign, isPartial, value) => (s) => (isPartial(s) && value(s) !== "–" ? `${sign} ${value(s)}` : value(s));
+const mood = (isBad, isPartial, otherwise = "") => (s) => (isBad(s) ? "bad" : isPartial(s) ? "caution" : otherwise);
+const has = (key) => (flight) => flight.summary[key] > 0;
 // Label, value, mood, and which flights need it if not all do.
 const TILES = [
-  ["Intrusions", (s) => `${s.intrusions}`, (s) => (s.intrusions ? "bad" : "good")],
+  ["Intrusions", bound("≥", anyoneUnseen, (s) => `${s.intrusions}`), mood((s) => s.intrusions, anyoneUnseen, "good")],
   ["Protective landings", (s) => fixed(s.landings, 0), (s) => (s.landings ? "caution" : "")],
-  ["Closest approach", (s) => fixed(s.closest_m, 2, " m"), (s) => ((s.closest_m ?? Infinity) < report.intrusionMetres ? "bad" : "")],
+  ["Closest approach", bound("≤", anyoneUnseen, (s) => fixed(s.closest_m, 2, " m")), mood((s) => (s.closest_m ?? Infinity) < report.intrusionMetres, anyoneUnseen)],
   ["Laps", (s) => fixed(s.laps, 2)],
-  ["Outside the fence", (s) => fixed(s.outside_fence_m, 2, " m"), (s) => (s.outside_fence_m > 0 ? "bad" : "")],
-  ["Inside an obstacle", (s) => fixed(s.in_obstacle_m, 2, " m"), (s) => (s.in_obstacle_m > 0 ? "bad" : ""), hasObstacles],
-  ["Cornered", (s) => fixed(s.cornered_s, 2, " s"), (s) => (s.cornered_s > 0 ? "bad" : ""), (flight) => flight.summary.cornered_s > 0],
-  ["Task blocked", (s) => fixed(s.blocked_s, 1, " s"), (s) => (s.blocked_s > 0 ? "caution" : ""), (flight) => flight.summary.blocked_s > 0],
+  ["Outside the fence", bound("≥", droneUnseen, (s) => fixed(s.outside_fence_m, 2, " m")), mood((s) => s.outside_fence_m > 0, droneUnseen)],
+  ["Inside an obstacle", bound("≥", droneUnseen, (s) => fixed(s.in_obstacle_m, 2, " m")), mood((s) => s.in_obstacle_m > 0, droneUnseen), hasObstacles],
+  ["Cornered", (s) => fixed(s.cornered_s, 2, " s"), (s) => (s.cornered_s > 0 ? "bad" : ""), has("cornered_s")],
+  ["Task blocked", (s) => fixed(s.blocked_s, 1, " s"), (s) => (s.blocked_s > 0 ? "caution" : ""), has("blocked_s")],
   ["Solve time, p99", (s) => fixed(s.step_p99_ms, 2, " ms")],
-  ["Time flown", (s) => clock(s.duration_s)],
+  ["Time in the air", (s) => clock(s.duration_s + s.unscored_s), (s) => (droneUnseen(s) ? "caution" : "")],
 ];
 
 const row = (cells, className = "", tag = "td") => element("tr", { className }, ...cells.map((cell) => element(tag, {}, cell)));
@@ -59,10 +63,50 @@ function drawCharts() {
     timeChart(byId("laps"), report, all("laps"), { seek }),
     timeChart(byId("solve"), report, [state.flight.solveMs], { seek, absent: "The recording holds no plans." }),
   ];
+  if (!byId("used").hidden) state.cursors.push(timeChart(byId("used"), report, [state.flight.usedLambda], { seek }));
   if (state.flight.model) state.cursors.push(timeChart(byId("model"), report, [state.flight.model.errors], { seek }));
   if (report.sweep) sweepChart(byId("sweep"), report);
   drawLegend(byId("legend"), hasObstacles(state.flight));
   seek(state.t);
+}
+
+// The controller, and what its game really got of the margin and the clearance.
+function pilotOf({ summary, settings }) {
+  const used = [["λ", summary.used_lambda, settings.lambda, ""], ["clearance", summary.used_clearance_m, settings.clearance, " m"]];
+  const parts = used.filter(([, value]) => value !== null).map(([name, value, asked, unit]) => `${name} ${fixed(value, 2, unit)} (set to ${asked}${unit})`);
+  return [
+    element("b", {}, summary.controller ? `Controller: ${summary.controller}` : "The recording does not name its controller"),
+    parts.length ? ` · used on average: ${parts.join(", ")}` : "",
+  ];
+}
+
+function showScores(flight, other) {
+  const stop = flight.events.find(([, kind]) => kind === "stop"), { summary } = flight;
+  byId("pilot").replaceChildren(...pilotOf(flight));
+  byId("alarms").replaceChildren(
+    ...(stop ? [element("li", { className: "bad" }, `The motors were cut at ${clock(stop[0], 1)}. ${stop[2]}`)] : []),
+    ...flight.cautions.map((text, index) => element("li", { className: index === 0 && droneUnseen(summary) ? "bad" : "" }, text)),
+  );
+  const tiles = TILES.filter(([, , , needed]) => !needed || report.flights.some(needed));
+  byId("tiles").replaceChildren(...tiles.map(([label, value, mood]) => element(
+    "div", { className: `tile ${mood?.(summary) ?? ""}` },
+    element("span", {}, label),
+    element("b", {}, value(summary)),
+    other ? element("small", {}, `${other.name}: ${value(other.summary)}`) : "",
+  )));
+  const seen = Object.entries(summary.seen_s);
+  byId("seen").replaceChildren(
+    seen.length ? `Seen, of ${(summary.duration_s + summary.unscored_s).toFixed(1)} s in the air:` : "Nobody was tracked.",
+    ...[...(droneUnseen(summary) ? [["the drone", summary.duration_s]] : []), ...seen].map(([name, seconds]) => element("span", {}, `${name}: ${seconds.toFixed(1)} s`)),
+  );
+  byId("takeoffs-card").hidden = summary.flights.length < 2;
+  const columns = tiles.filter(([label]) => !label.startsWith("Solve"));
+  byId("takeoffs").replaceChildren(
+    row(["Take-off", "Controller", ...columns.map(([label]) => label)], "", "th"),
+    ...summary.flights.map((each) => row([
+      element("button", { onclick: () => seek(each.start_s) }, clock(each.start_s)), each.controller ?? "–", ...columns.map(([, value]) => value(each)),
+    ])),
+  );
 }
 
 function show(flight) {
@@ -70,26 +114,11 @@ function show(flight) {
   const other = report.flights.find((candidate) => candidate !== flight);
   for (const button of byId("flights").children) button.setAttribute("aria-pressed", button.textContent === flight.name);
   byId("about").textContent = ABOUT[flight.name] + (other ? ` Grey lines are the ${other.name} flight.` : "");
-  const stop = flight.events.find(([, kind]) => kind === "stop");
-  Object.assign(byId("alarm"), { hidden: !stop, textContent: stop ? `The motors were cut at ${clock(stop[0], 1)}. ${stop[2]}` : "" });
-  const tiles = TILES.filter(([, , , needed]) => !needed || report.flights.some(needed));
-  byId("tiles").replaceChildren(...tiles.map(([label, value, mood]) => element(
-    "div", { className: `tile ${mood?.(flight.summary) ?? ""}` },
-    element("span", {}, label),
-    element("b", {}, value(flight.summary)),
-    other ? element("small", {}, `${other.name}: ${value(other.summary)}`) : "",
-  )));
-  const seen = Object.entries(flight.summary.seen_s), flown = flight.summary.duration_s;
-  byId("seen").replaceChildren(seen.length ? `Seen, of ${flown.toFixed(1)} s flown:` : "Nobody was tracked.", ...seen.map(
-    ([name, seconds]) => element("span", { className: seconds < MOSTLY_SEEN * flown ? "caution" : "" }, `${name}: ${seconds.toFixed(1)} s`),
-  ));
-  if (flight.summary.repair_warning) byId("seen").append(element("span", { className: "caution" }, flight.summary.repair_warning));
+  showScores(flight, other);
+  byId("used-title").hidden = byId("used").hidden = new Set(flight.usedLambda.filter((value) => value !== null)).size < 2;
   byId("model-title").hidden = byId("model").hidden = !flight.model;
-  if (flight.model) {
-    const poor = flight.model.rms > WELL_MODELLED;
-    byId("model-rms").textContent = `${flight.model.rms.toFixed(2)} m/s RMS${poor ? ": run mclq calibrate-drone on this bag" : " in the drone's velocity"}`;
-    byId("model-rms").className = poor ? "caution" : "";
-  }
+  byId("model-rms").textContent = flight.model ? `${flight.model.rms.toFixed(2)} m/s RMS in the drone's velocity` : "";
+  byId("model-advice").textContent = flight.model?.advice ?? "";
   byId("events").replaceChildren(...flight.events.map(([t, kind, text]) => {
     const onclick = () => {
       seek(t);

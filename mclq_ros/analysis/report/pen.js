@@ -1,4 +1,4 @@
-// Draws on a canvas in metres. A style's colour is a #code, or the name of one in theme.css.
+// Draws on a canvas in metres. A style's colour is the name of one in theme.css.
 
 class Pen {
   constructor(canvas, { low, high }, border = 0.4) {
@@ -14,7 +14,7 @@ class Pen {
     this.at = ([x, y]) => [width / 2 + (x - middle[0]) * this.scale, height / 2 - (y - middle[1]) * this.scale];
     this.placeOf = ([right, down]) => [middle[0] + (right - width / 2) / this.scale, middle[1] - (down - height / 2) / this.scale];
     const style = getComputedStyle(canvas);
-    this.colour = (name) => (name.startsWith("#") ? name : style.getPropertyValue(`--${name}`));
+    this.colour = (name) => style.getPropertyValue(`--${name}`);
     this.visible = [width, height].map((pixels, axis) => [-1, 1].map((side) => middle[axis] + (side * pixels) / 2 / this.scale));
   }
 

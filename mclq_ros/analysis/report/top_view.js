@@ -1,10 +1,11 @@
 // The room from above at one instant, in metres. A scene has:
-//   settings   the pilot's parameters          drone    { place, trail }; a trail runs back in time
+//   settings   the pilot's parameters          drone    { place, trail, lost }; a trail runs back in time,
+//                                                       and lost is null or { place, seconds }: where and how long ago
 //   people     [{ name, place, trail, stale }]  plan     null, or { path, people: [{ predicted, worst, margin }] }
 //   state      "sinking", "setting_down", "blocked" or none
 //   intrusionMetres, cornered                  A place is null where it is not known.
 
-const PEOPLE_COLOURS = ["person", "#159a8c", "#9b59c7", "#7c9a1d", "#d0569a", "#a5743f", "#3aa0c9", "#7a7fd6", "#b89b00", "#6f8b7a"];
+const PEOPLE_COLOURS = Array.from({ length: 10 }, (_, index) => (index ? `person-${index}` : "person"));
 const TRAIL_SECONDS = 4;
 
 // The view and its legend both draw from this.
@@ -25,9 +26,10 @@ const anyObstacles = (settings) => settings["obstacles.circles"]?.length > 0 || 
 const gapBetween = (a, b) => (a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : Infinity);
 const nearestGap = ({ people, drone }) => Math.min(...people.map(({ place }) => gapBetween(place, drone.place)));
 
-function drawLegend(list, withObstacles) {
+function drawLegend(list, withObstacles, withPlans = true) {
+  const absent = [!withObstacles && MARKS.obstacle, ...(withPlans ? [] : [MARKS.plan, MARKS.predicted, MARKS.worst, MARKS.margin])];
   list.replaceChildren();
-  for (const mark of Object.values(MARKS).filter((mark) => withObstacles || mark !== MARKS.obstacle)) {
+  for (const mark of Object.values(MARKS).filter((mark) => !absent.includes(mark))) {
     const canvas = element("canvas", {});
     list.append(element("li", {}, canvas, mark.label));
     const pen = new Pen(canvas, { low: [-10, -8], high: [10, 8] }, 0);
@@ -69,15 +71,24 @@ function drawDrone(pen, { drone: { place, trail }, plan, cornered, state }) {
     pen.line(plan.path, MARKS.plan);
     pen.dot(plan.path.at(-1), 3.5, { colour: MARKS.plan.colour });
   }
-  const colour = cornered ? "danger" : "drone";
+  drawRotors(pen, place, cornered ? "danger" : "drone");
+  const label = [cornered && "cornered", state?.replace("_", " ")].filter(Boolean).join(", ");
+  if (label) pen.text(label, place, [15, 4], cornered ? "danger" : "caution");
+}
+
+function drawLostDrone(pen, { place, seconds }) {
+  pen.dot(place, 18, { colour: "danger", width: 1.5, dash: [3, 4] });
+  drawRotors(pen, place, "muted");
+  pen.text(`drone lost ${seconds < 60 ? `${seconds.toFixed(0)} s` : clock(seconds)} ago`, place, [-50, 34], "danger");
+}
+
+function drawRotors(pen, place, colour) {
   for (const [dx, dy] of [[1, 1], [1, -1], [-1, 1], [-1, -1]]) {
     const rotor = [place[0] + (6 * dx) / pen.scale, place[1] + (6 * dy) / pen.scale];
     pen.dot(rotor, 4.5, { colour: "card" });
     pen.dot(rotor, 4.5, { colour, width: 1.6 });
   }
   pen.dot(place, 4, { colour });
-  const label = [cornered && "cornered", state?.replace("_", " ")].filter(Boolean).join(", ");
-  if (label) pen.text(label, place, [15, 4], cornered ? "danger" : "caution");
 }
 
 // Returns the pen, which knows where things are on the canvas.
@@ -101,5 +112,6 @@ function drawTopView(canvas, bounds, scene) {
     pen.text(stale ? `${name} (lost)` : name, place, [11, -8], stale ? "danger" : "ink");
   });
   if (scene.drone.place) drawDrone(pen, scene);
+  else if (scene.drone.lost?.place) drawLostDrone(pen, scene.drone.lost);
   return pen;
 }

@@ -39,6 +39,27 @@ def is_bag(path: Path) -> bool:
     return _named_like_a_bag(path) or storage_kind(path) is not None
 
 
+def bags_in(folder: Path) -> list[Path]:
+    """The bags in a folder that is not itself one, also a level further down; none for anything else."""
+    if not folder.is_dir() or (folder / "metadata.yaml").is_file():
+        return []
+    entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith(".")]
+    files = {
+        entry: match["bag"]
+        for entry in entries
+        if entry.is_file() and (match := _STORAGE.fullmatch(entry.name))
+    }
+    folders = [entry for entry in entries if entry.is_dir()]
+    inner = [
+        bag
+        for each in folders
+        for bag in ([each] if is_bag(each) else filter(Path.is_dir, each.iterdir()))
+        if is_bag(bag)
+    ]
+    is_one_bag = len(set(files.values())) == 1 and not inner
+    return [] if is_one_bag else sorted([*files, *inner])
+
+
 def _named_like_a_bag(file: Path) -> bool:
     return file.is_file() and (file.name == "metadata.yaml" or bool(_STORAGE.fullmatch(file.name)))
 

@@ -29,6 +29,8 @@ class FlightLog:
     desired: list[tuple[float, float, float]] = field(default_factory=list)  # each change: time, x, y
     landings: list[float] = field(default_factory=list)  # when the bridge began each protective landing
     plans: PlanLog = field(default_factory=PlanLog)
+    last_status: float = -math.inf  # when the bridge was last heard
+    end: float = -math.inf  # of all of this
 
     def spans(self, *states: str) -> list[tuple[float, float]]:
         """When the bridge was in any of `states`. The last may end at infinity."""
@@ -56,10 +58,17 @@ def read_flight_log(bag: Bag) -> FlightLog:
     prefix = plans[0].removesuffix("plan") if plans else "/"
     extras = [f"{prefix}{name}" for name in ("flight_status", "recorder/parameters", "sim/fault")]
     ours = [topic for topic in bag.of_type("FlightStatus", "String") if topic in extras]
-    log, status = FlightLog(), ("", "")
+    log, status, late = FlightLog(), ("", ""), math.inf
     current: dict[str, dict[str, Any]] = {}
     for topic, t, message in bag.messages([*plans, *ours]):
+        log.end = t
+        if topic.endswith("flight_status"):
+            log.last_status = t
         if topic in plans:
+            if message.late_ticks > late:
+                log.plans.late_times.append(t)
+                log.plans.late_counts.append(int(message.late_ticks - late))
+            late = message.late_ticks
             log.plans.extend((t,), (message.solve_time,), (message.status in EVADING,))
             log.plans.sketch(t, message)
             wish = (message.desired.x, message.desired.y)

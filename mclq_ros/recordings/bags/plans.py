@@ -14,6 +14,18 @@ _MAX_NUMBERS = 400_000  # in all sketches together
 _EVERY_OTHER = slice(None, None, 2)  # of a path's points
 
 
+def state_of(plan: Any) -> str:
+    """What to mark the drone with, for a Command or a Plan message: a descent, or else being blocked."""
+    return getattr(plan, "descent", "") or ("blocked" if plan.status == "blocked" else "")
+
+
+def in_play(controller: str | None) -> tuple[str, ...]:
+    """Which of `lambda` and `clearance` this controller's game gets, as far as the room allows."""
+    return {"mclq": ("lambda", "clearance"), "ilq": ("clearance",), "mppi": ("clearance",)}.get(
+        controller or "", ()
+    )
+
+
 def _times() -> array[float]:
     return array("d")
 
@@ -23,8 +35,9 @@ class PlanLog:
 
     def __init__(self) -> None:
         self.times, self.solve_seconds, self.escapes = array("d"), array("d"), array("b")
-        self.cornered = array("d")  # the time of each tick at which the drone was
-        # The same for each other state worth telling, and whom it was due to: ("sinking", "ann").
+        self.late_times, self.late_counts = array("d"), array("q")  # each rise in the count of late ticks
+        self.used = array("d")  # for each tick that says: its time, and the game's λ and clearance
+        # The time of each tick in a state worth telling, by that and whom it was due to: ("sinking", "ann").
         self.episodes: dict[tuple[str, str], array[float]] = defaultdict(_times)
         self.sketches: list[tuple[float, tuple[str, ...], np.ndarray]] = []
         self.interval = 0.1  # s between sketches; doubles whenever there are too many
@@ -35,8 +48,9 @@ class PlanLog:
         self.solve_seconds.extend(solve_seconds)
         self.escapes.extend(escapes)
 
-    def ticks_in(self, state: str) -> int:
-        return sum(len(times) for (each, _), times in self.episodes.items() if each == state)
+    def times_in(self, state: str) -> np.ndarray:
+        """In order, whomever it was due to."""
+        return np.sort(np.concatenate([[], *(t for (each, _), t in self.episodes.items() if each == state)]))
 
     def sketch(self, t: float, plan: Any) -> None:
         """Keep `plan` (a Command or a Plan message) if one is due. Call it at every tick.
@@ -44,12 +58,10 @@ class PlanLog:
         A sketch is centimetres: the drone's x, y pairs, then for each person the predicted pairs, the
         worst pairs and the margins.
         """
-        if plan.status == "cornered":
-            self.cornered.append(t)
-        if state := getattr(plan, "descent", "") or (
-            "blocked" if plan.status == "blocked" else ""
-        ):  # not in older bags
-            self.episodes[state, plan.person].append(t)
+        for state in filter(None, ["cornered" * (plan.status == "cornered"), state_of(plan)]):
+            self.episodes[state, getattr(plan, "person", "")].append(t)  # older bags name nobody
+        if getattr(plan, "used_clearance", 0.0) > 0:
+            self.used.extend((t, plan.used_lambda, plan.used_clearance))
         if self.sketches and t - self.sketches[-1][0] < 0.95 * self.interval:
             return
         names, points = tuple(plan.names), STEPS + 1

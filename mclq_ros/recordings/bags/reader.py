@@ -14,6 +14,7 @@ from mclq_ros.recordings.bags.frames import Route, compose, disagreement, invert
 from mclq_ros.recordings.bags.poses import Body, Survey
 from mclq_ros.recordings.bags.sources import choose, own_topics
 from mclq_ros.recordings.bags.stamps import Clock
+from mclq_ros.recordings.bags.stand_ins import fill_dropouts
 from mclq_ros.recordings.contents import Contents, Request, Trajectory
 from mclq_ros.tracking.plausible import UNITS
 
@@ -31,16 +32,18 @@ def read_bag(path: Path, request: Request, progress: bool) -> tuple[Contents, Fl
         if not bodies:
             raise ValueError(f"Nobody was ever tracked in {bag.path}, and it has no pose of the drone.")
         found = _trajectories(survey, bodies, request)
-        times = np.concatenate([each.times[[0, -1]] for each in found if len(each.rows)] or [np.zeros(1)])
         kinds = dict.fromkeys(bag.topics[body.topic].type for body in bodies)
         contents = Contents(
             f"bag of {', '.join(kinds)}",
             found[: len(people)],
             found[-1] if drone else None,
-            seconds=float(np.ptp(times)),
             notes=bag.notes,
         )
-        return contents, read_flight_log(bag)
+        log = read_flight_log(bag)
+        fill_dropouts(bag, contents, log)
+        ends = [each.times[[0, -1]] for each in found if len(each.rows)]
+        contents.seconds = float(np.ptp(ends)) if ends else 0.0
+        return contents, log
 
 
 def _trajectories(survey: Survey, bodies: list[Body], request: Request) -> list[Trajectory]:

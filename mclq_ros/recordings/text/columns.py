@@ -7,7 +7,8 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
-from mclq_ros.recordings.text.sheet import Layout, Point, Row, trimmed
+from mclq_ros.recordings.layout import Layout, Point, Row
+from mclq_ros.recordings.text.sheet import trimmed
 from mclq_ros.recordings.text.values import Dates, Names, Numbers, is_clock
 
 _BLOCK_CELLS = 200_000

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from mclq_ros.recordings.text.sheet import LENGTH_UNITS
+from mclq_ros.recordings.layout import LENGTH_UNITS
 
 TIME_UNITS = {
     spelling: seconds

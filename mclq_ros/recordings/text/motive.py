@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from mclq_ros.recordings.text.sheet import Layout, Point, Row, Sheet, length_unit, number, trimmed, triples
+from mclq_ros.recordings.layout import Layout, Point, Row, length_unit
+from mclq_ros.recordings.text.sheet import Sheet, number, trimmed, triples
 
 _TYPES = re.compile(r"rigid ?body|bone|marker", re.IGNORECASE)
 _PER_BODY = 11  # cells in a tagged frame: id, position, quaternion and Euler angles

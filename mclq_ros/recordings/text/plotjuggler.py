@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 
+from mclq_ros.recordings.layout import Layout, Point
 from mclq_ros.recordings.text.headings import Heading
 from mclq_ros.recordings.text.position_columns import find_points
-from mclq_ros.recordings.text.sheet import Layout, Point, Sheet, number, split
+from mclq_ros.recordings.text.sheet import Sheet, number, split
 
 _MATRIX_INDEX = re.compile(r"\[(\d+)[,;](\d+)\]")  # as in covariance[4,4], which it does not quote
 

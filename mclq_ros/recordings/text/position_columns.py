@@ -6,8 +6,9 @@ import math
 import re
 
 from mclq_ros.recordings.bags.files import listing
+from mclq_ros.recordings.layout import LENGTH_UNITS, Point
 from mclq_ros.recordings.text.headings import Heading
-from mclq_ros.recordings.text.sheet import LENGTH_UNITS, Point, number
+from mclq_ros.recordings.text.sheet import number
 
 _Groups = dict[tuple[str, ...], dict[str, int]]  # the columns of x, y, z and w, by the rest of their heading
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from itertools import chain, islice
 
-from mclq_ros.recordings.text.sheet import Layout, Point, Sheet, number, trimmed, triples
+from mclq_ros.recordings.layout import Layout, Point
+from mclq_ros.recordings.text.sheet import Sheet, number, trimmed, triples
 
 _KEY = re.compile(r"[A-Z][A-Z_0-9]{3,}")
 _PER_BODY = 16  # cells: position, three angles, a residual and a rotation matrix

@@ -8,12 +8,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from mclq_core.text import open_text
+from mclq_ros.recordings.bodies import check_size, contents_of, named_apart, points_to_read
 from mclq_ros.recordings.contents import Contents, Request
+from mclq_ros.recordings.layout import Layout
 from mclq_ros.recordings.other_files import refuse_binary
 from mclq_ros.recordings.text import motive, plotjuggler, qualisys, ros2_echo, table, trc, vicon
-from mclq_ros.recordings.text.bodies import check_size, contents_of, named_apart, points_to_read
 from mclq_ros.recordings.text.columns import read_poses
-from mclq_ros.recordings.text.sheet import Layout, Sheet
+from mclq_ros.recordings.text.sheet import Sheet
 
 MAX_BYTES = 2 * 2**30
 

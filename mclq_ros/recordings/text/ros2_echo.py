@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mclq_ros.recordings.text.sheet import DELIMITERS, Layout, Point, Row, Sheet, number, split, trimmed
+from mclq_ros.recordings.layout import Layout, Point, Row
+from mclq_ros.recordings.text.sheet import DELIMITERS, Sheet, number, split, trimmed
 
 _FRAME = 2  # the column, after the stamp's seconds and nanoseconds
 _CHATTER = re.compile(r"WARNING: |A message was lost|total count")  # which it prints among the messages

@@ -5,21 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from mclq_ros.recordings.layout import LENGTH_UNITS, Layout, Point, Row
 from mclq_ros.recordings.text import headings as by_heading
 from mclq_ros.recordings.text.header import COLUMNS_HINT, TUM, find_column, find_header, parse_columns
 from mclq_ros.recordings.text.headings import TIME_UNITS, Heading
 from mclq_ros.recordings.text.position_columns import find_points
-from mclq_ros.recordings.text.sheet import (
-    DELIMITERS,
-    LENGTH_UNITS,
-    Layout,
-    Point,
-    Row,
-    Sheet,
-    number,
-    split,
-    trimmed,
-)
+from mclq_ros.recordings.text.sheet import DELIMITERS, Sheet, number, split, trimmed
 from mclq_ros.recordings.text.values import is_clock
 
 

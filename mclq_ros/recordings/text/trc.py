@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain, dropwhile, islice
 
-from mclq_ros.recordings.text.sheet import Layout, Point, Row, Sheet, length_unit, number, split, trimmed
+from mclq_ros.recordings.layout import Layout, Point, Row, length_unit
+from mclq_ros.recordings.text.sheet import Sheet, number, split, trimmed
 
 _FIRST = 2  # the column of the first marker's x, after the frame and the time
 _ROUNDED = 0.011  # s by which a written time may be off

@@ -7,17 +7,8 @@ from collections.abc import Iterator
 from itertools import chain, takewhile
 
 from mclq_ros.recordings.bags.files import listing
-from mclq_ros.recordings.text.sheet import (
-    LENGTH_UNITS,
-    Layout,
-    Point,
-    Row,
-    Sheet,
-    length_unit,
-    number,
-    trimmed,
-    triples,
-)
+from mclq_ros.recordings.layout import LENGTH_UNITS, Layout, Point, Row, length_unit
+from mclq_ros.recordings.text.sheet import Sheet, number, trimmed, triples
 
 _WITH_POSITIONS = ("objects", "trajectories", "segments")
 _SECTIONS = (*_WITH_POSITIONS, "devices", "joints", "model outputs", "events", "gait cycle parameters")

@@ -23,7 +23,7 @@ class ParameterWatch:
         self._client: Any = recorder.create_client(GetParameters, f"{node}/get_parameters")
         self._answer: Any = None  # a future
         self._asked_at = 0.0
-        self._last = ""
+        self.last = ""
         self.outdated = True
 
     def poll(self, now: float) -> Iterator[str]:
@@ -33,8 +33,8 @@ class ParameterWatch:
             self.outdated |= len(values) != len(self._names)
             found = dict(zip(self._names, map(parameter_value_to_python, values), strict=False))
             text = json.dumps({"node": self._node, "parameters": found})
-            if found and text != self._last:
-                self._last = text
+            if found and text != self.last:
+                self.last = text
                 yield text
         if self._answer is not None and now - self._asked_at > _PATIENCE_SECONDS:
             self._client.remove_pending_request(self._answer)

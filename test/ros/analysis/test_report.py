@@ -115,6 +115,7 @@ def test_the_report_says_how_far_the_drone_was_from_its_model(messages, write_ba
     write_page(tmp_path / "a.html", scenario, [scenario.recorded()])
     model = data_of(tmp_path / "a.html")["flights"][0]["model"]
     assert [model["rms"], *model["errors"][50:90]] == pytest.approx([0 if obedient else 0.5] * 41, abs=0.05)
+    assert not model["advice"] if obedient else "cannot be fitted" in model["advice"]
 
 
 def test_an_hour_with_ten_people_stays_small_and_keeps_its_closest_call(tmp_path):

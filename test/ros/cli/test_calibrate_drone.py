@@ -1,10 +1,11 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from mclq_core.flight.response import DELAY, Response
-from mclq_ros.analysis.commanded import model_following
+from mclq_ros.analysis.commanded import calibration_advice, model_following
 from mclq_ros.cli import main
 from mclq_ros.cli.sources import pilot_overrides
 from mclq_ros.recordings.recording import read_recording
@@ -75,3 +76,17 @@ def test_a_bad_table_is_refused_with_its_cause(text, words, tmp_path, capsys):
 def test_a_bag_without_commands_is_refused(messages, write_bag, capsys):
     assert main(["calibrate-drone", str(write_bag(messages.walk()))]) == 2
     assert "no single topic of commands" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("ticks", "accepted"), [(1500, True), (400, False)])
+def test_the_report_advises_the_command_only_on_a_bag_that_it_accepts(
+    mclq, messages, write_bag, ticks, accepted
+):
+    trace = np.loadtxt(Path(__file__).parents[1] / "sim/firmware/steps.csv", delimiter=",", skiprows=1)[
+        :ticks
+    ]
+    rows = np.c_[np.arange(ticks) * 0.02, trace[:, :3], np.cumsum(trace[:, 3:5], axis=0) * 0.02]
+    bag = write_bag(list(entries(messages, rows, 0.1)))
+    advice = calibration_advice(read_recording(bag, None, "/drone/pose"))
+    assert advice.startswith("Run mclq calibrate-drone") == accepted == (mclq("calibrate-drone", bag)[0] == 0)
+    assert accepted or "sharp turns" in advice

@@ -64,3 +64,10 @@ def test_our_own_bag_keeps_its_own_room(mclq, write_bag, own_flight):
 def test_a_bad_option_is_refused(mclq, lab, option, message):
     code, out, err = mclq("inspect", lab, option)
     assert (code, out) == (2, "") and message in err
+
+
+def test_the_picture_of_our_own_bag_has_the_fence_that_was_flown(mclq, write_bag, own_flight, monkeypatch):
+    rooms = []
+    monkeypatch.setattr("mclq_ros.analysis.inspection.draw_room", lambda _, room: rooms.append(room))
+    assert mclq("inspect", write_bag(own_flight()), "--plot", "tracks.svg")[0] == 0
+    assert [(room.low.tolist(), room.high.tolist()) for room in rooms] == [([-3, -3], [3, 3])]

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from mclq_core.evaluation import Score, resample
+from mclq_core.flight.settings import PILOT
 from mclq_ros.recordings.checks import pose_rate
 from mclq_ros.recordings.contents import Request, Trajectory
 from mclq_ros.recordings.held_poses import held_poses
 from mclq_ros.recordings.recording import read_recording, read_request
-from mclq_ros.recordings.repair_warning import repair_warning
+from mclq_ros.recordings.repair_warning import Unrepaired
 
 
 def walk(clock, noise=3e-4):
@@ -107,6 +109,12 @@ def test_a_drone_with_one_pose_among_noisy_bodies_has_no_flight(suggested, tmp_p
     assert "cf1" not in inspected["replay"] and replayed["recorded"] is None
     recording = read_recording(path, drone="cf1")
     assert recording.drone is None and "no recorded flight to score" in recording.notes[0]
+
+
+def repair_warning(recording, start, path, is_recorded):
+    times, shown = start + np.arange(len(path)) / 50, Score(PILOT.resolve())
+    shown.add(path, np.stack([resample(rows, times) for rows in recording.people.values()], axis=1))
+    return Unrepaired(recording, times).warning(path, shown.summary(), is_recorded)
 
 
 def warning_for(path, drone, **options):

@@ -181,10 +181,10 @@ def test_an_export_without_usable_positions_is_refused_with_its_cause(tmp_path, 
 
 
 @pytest.mark.parametrize(
-    ("limit", "value"), [("bodies.MAX_HOURS", 1e-4), ("bodies.MAX_POSES", 20), ("reader.MAX_BYTES", 100)]
+    ("limit", "value"), [("bodies.MAX_HOURS", 1e-4), ("bodies.MAX_POSES", 20), ("text.reader.MAX_BYTES", 100)]
 )
 def test_a_file_past_a_limit_is_refused_before_its_rows_are_parsed(tmp_path, monkeypatch, limit, value):
-    monkeypatch.setattr(f"mclq_ros.recordings.text.{limit}", value)
+    monkeypatch.setattr(f"mclq_ros.recordings.{limit}", value)
     with pytest.raises(ValueError, match="limit"):
         read(tmp_path, text(EXPORTS["Vicon Tracker"][0], "{frame},0,0,0,0,1,not,a,number"))
 

@@ -9,7 +9,7 @@ from rclpy.serialization import serialize_message
 from rosbags.highlevel import AnyReader
 from std_msgs.msg import String
 
-from mclq_ros.nodes.recorder import TOPICS
+from mclq_ros.nodes.flight_topics import TOPICS
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.pilot_version import pilot_version
 from mclq_ros.recordings.writing import writer

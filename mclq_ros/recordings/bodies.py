@@ -1,4 +1,4 @@
-"""Which columns of a text file stand for which body, and which bodies are the people."""
+"""Which columns of a file stand for which body, and which bodies are the people."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ import numpy as np
 from mclq_ros.recordings import names
 from mclq_ros.recordings.bags.files import listing
 from mclq_ros.recordings.contents import MAX_HOURS, MAX_POSES, Contents, Request, Trajectory
+from mclq_ros.recordings.layout import Layout, Point
 from mclq_ros.recordings.markers import best_marker, upright_axis
-from mclq_ros.recordings.text.sheet import Layout, Point
 from mclq_ros.tracking.plausible import UNITS
 
 _REFLECTION = re.compile(r"unlabel|\*", re.IGNORECASE)
