@@ -25,11 +25,16 @@ def open_browser(address: str) -> None:
     threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 
-def run(args: argparse.Namespace) -> int:
+def flight_namespace(args: argparse.Namespace) -> str:
+    """Checks the arguments of `add_arguments`, and gives the namespace of the flight that they mean."""
     if not 0 <= args.port <= 65535:
         raise ValueError(f"--port must be from 0 to 65535, not {args.port}.")
     running = [answer.namespace for answer in ask("status", current_domain())[0]]
-    namespace = args.namespace or only_one(running or ["/"])
+    return str(args.namespace or only_one(running or ["/"]))
+
+
+def run(args: argparse.Namespace) -> int:
+    namespace = flight_namespace(args)
 
     import rclpy  # bad arguments need not wait for ROS
     from rclpy.signals import SignalHandlerOptions

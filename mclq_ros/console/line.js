@@ -15,11 +15,12 @@ class Line {
     this.socket.onopen = () => this.send({ action: "frame" });
     this.socket.onclose = () => {
       this.heard = -Infinity;
-      setTimeout(() => this.connect(), 1000);
+      if (!this.ended) setTimeout(() => this.connect(), 1000);
     };
     this.socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
-      this.handlers[message.kind](message);
+      if (message.kind === "closed") this.ended = true; // on purpose, so there is nothing to reconnect to
+      else this.handlers[message.kind](message);
       if (message.kind !== "frame") return;
       this.heard = performance.now(); // after drawing: a page that cannot draw is lost too
       this.send({ action: "frame" });

@@ -53,16 +53,16 @@ class LiveView {
     this.frames = [frame, ...this.frames.filter(({ time }) => frame.time - time < TRAIL_SECONDS)];
     const fence = [this.settings["fence.min"], this.settings["fence.max"]], fenced = gapBetween(...fence) < WIDEST_FENCE * Math.SQRT2;
     if (fenced) fence.forEach((corner) => this.include(corner, 0));
-    if (this.held === null) for (const place of [frame.drone, ...frame.people.map(({ place }) => place)]) this.include(place, fenced ? 0 : 2);
+    if (this.held === null) for (const place of [frame.drone, frame.lostDrone?.place, ...frame.people.map(({ place }) => place)]) this.include(place, fenced ? 0 : 2);
     const trail = (name) => this.frames.map(({ people }) => people.find((person) => person.name === name)?.place);
     const scene = {
       settings: this.settings,
       intrusionMetres: this.intrusionMetres,
-      drone: { place: frame.drone, trail: this.frames.map(({ drone }) => drone) },
+      drone: { place: frame.drone, trail: this.frames.map(({ drone }) => drone), lost: frame.lostDrone },
       people: frame.people.map((person) => ({ ...person, trail: trail(person.name) })),
-      plan: frame.plan,
+      plan: frame.plan?.path.length ? frame.plan : null,
       cornered: frame.plan?.status === "cornered",
-      state: frame.plan?.descent || (frame.plan?.status === "blocked" ? "blocked" : ""),
+      state: frame.plan?.state,
     };
     this.pen = drawTopView(this.canvas, Number.isFinite(this.bounds.low[0]) ? this.bounds : { low: [-3, -3], high: [3, 3] }, scene);
     for (const { name, place } of frame.people.filter(({ name }) => this.targets.has(name))) {

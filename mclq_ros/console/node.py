@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import os
 import threading
 import time
@@ -12,10 +13,13 @@ from geometry_msgs.msg import Point, PoseStamped
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from std_srvs.srv import Trigger
 
-from mclq_ros.console.picture import picture
+from mclq_core.parameters import Values
+from mclq_ros.console.journal import Journal
+from mclq_ros.console.picture import SILENT_AFTER, picture
 from mclq_ros.console.saved_settings import SAVED_NODES
 from mclq_ros.msg import FlightStatus, People, Person, Plan
 from mclq_ros.nodes.base import LATEST, RELIABLE
@@ -24,16 +28,20 @@ from mclq_ros.parameters.configure import schemas
 from mclq_ros.stop_socket.client import ANSWER_SECONDS, ask
 from mclq_ros.stop_socket.server import COMMANDS
 
-_TOPICS = {"flight_status": FlightStatus, "people": People, "drone/pose": PoseStamped, "plan": Plan}
+_TOPICS = {"people": People, "drone/pose": PoseStamped, "plan": Plan}
+_EACH_CHANGE = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class ConsoleNode(Node):
-    """It listens only while `watched` is set, and never in a way that could hold a publisher up."""
+    """It listens to the streams only while `watched` is set, and never so as to hold a publisher up."""
 
     def __init__(self, namespace: str) -> None:
         super().__init__(f"console_{os.getpid()}", namespace=namespace, start_parameter_services=False)
         self.domain = self.context.get_domain_id()
         self.watched = False
+        self.journal = Journal()
+        self._status: tuple[float, Any] = -math.inf, None
+        self.create_subscription(FlightStatus, "flight_status", self._hear_status, _EACH_CHANGE)
         self._listening: list[Any] = []
         self._heard: dict[str, tuple[float, bytes]] = {}
         self._drags = self.create_publisher(Person, "sim/drag", RELIABLE)
@@ -48,8 +56,13 @@ class ConsoleNode(Node):
         heard = {
             topic: (when, deserialize_message(raw, _TOPICS[topic]))
             for topic, (when, raw) in self._heard.copy().items()
-        }
+        } | {"flight_status": self._status}
         return picture(time.monotonic(), heard) | {"simulated": self._drags.get_subscription_count() > 0}
+
+    def status(self, fresh_seconds: float = SILENT_AFTER) -> Any:
+        """The bridge's FlightStatus; None if it has been silent for longer."""
+        when, status = self._status
+        return status if time.monotonic() - when <= fresh_seconds else None
 
     def order(self, command: str) -> str:
         """Gives the bridge an order, and returns its answer. Raises ValueError or OSError if it fails."""
@@ -80,11 +93,14 @@ class ConsoleNode(Node):
             for name, value in zip(names, values, strict=True)
         }
 
-    def tune(self, name: str, value: object) -> None:
-        """Sets one of the planner's parameters. Raises ValueError or OSError if that fails."""
-        parameter = schemas()["planner"][name]
-        change = ros_parameter(parameter, parameter.check(value)).to_parameter_msg()
-        result = _Call(self._setter, SetParametersAtomically.Request(parameters=[change])).result("planner")
+    def tune(self, changes: Values, patience: float = 0.0) -> None:
+        """Sets all of these in the planner, or none. Raises ValueError or OSError if that fails."""
+        schema = schemas()["planner"]
+        parameters = [
+            ros_parameter(schema[name], schema[name].check(value)) for name, value in changes.items()
+        ]
+        request = SetParametersAtomically.Request(parameters=[each.to_parameter_msg() for each in parameters])
+        result = _Call(self._setter, request).result("planner", patience)
         if not result.result.successful:
             raise ValueError(f"Refused: {result.result.reason}")
 
@@ -100,6 +116,10 @@ class ConsoleNode(Node):
         while not self.watched and self._listening:
             self.destroy_subscription(self._listening.pop())
 
+    def _hear_status(self, status: FlightStatus) -> None:
+        self._status = time.monotonic(), status
+        self.journal.hear_flight(status.state, status.reason)
+
     def _hear(self, topic: str, raw: bytes) -> None:
         self._heard[topic] = time.monotonic(), raw  # most are never drawn, so they are decoded later
 
@@ -113,10 +133,13 @@ class _Call:
         if self._future is not None:
             self._future.add_done_callback(lambda _: self._done.set())
 
-    def result(self, node: str) -> Any:
+    def result(self, node: str, patience: float = 0.0) -> Any:
+        """`patience` is how much longer than usual to wait, while the node still runs."""
         if self._future is None:
             raise OSError(f"No {node} answers in this ROS domain and namespace.")
-        if not self._done.wait(2 * ANSWER_SECONDS):
-            self._client.remove_pending_request(self._future)
-            raise OSError(f"The {node} did not answer, but may have acted.")
+        deadline = time.monotonic() + patience
+        while not self._done.wait(2 * ANSWER_SECONDS):
+            if time.monotonic() > deadline or not self._client.service_is_ready():
+                self._client.remove_pending_request(self._future)
+                raise OSError(f"The {node} did not answer, but may have acted.")
         return self._future.result()

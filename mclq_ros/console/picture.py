@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mclq_core.flight.command import notice
+from mclq_ros.recordings.bags.plans import state_of
 
 STALE_AFTER = 0.3  # s, for a person's fix, a plan and the drone's position
 SILENT_AFTER = 1.0  # s, for the bridge
@@ -29,6 +30,7 @@ def picture(now: float, heard: Heard) -> dict[str, Any]:
         fresh("plan", STALE_AFTER),
     )
     when, crowd = heard.get("people", (now, None))
+    placed, last_pose = heard.get("drone/pose", (now, None))
     return {
         "time": now,
         "bridge": status
@@ -37,8 +39,12 @@ def picture(now: float, heard: Heard) -> dict[str, Any]:
             "reason": status.reason,
             "blockers": list(status.blockers),
             "battery": status.battery if 0 < status.battery < math.inf else None,
+            "stopSocketProblem": getattr(status, "stop_socket_problem", ""),
         },
         "drone": pose and _place(pose.pose.position),
+        "lostDrone": None
+        if pose or not last_pose
+        else {"place": _place(last_pose.pose.position), "seconds": now - placed},
         "people": [
             {
                 "name": person.name,
@@ -66,9 +72,11 @@ def _plan(plan: Any) -> dict[str, Any] | None:
         np.nan_to_num(part.reshape(shape), posinf=1e4, neginf=-1e4)[every_other].round(2).tolist()
         for part, shape, every_other in zip(parts, shapes, [np.s_[::2], *[np.s_[:, ::2]] * 3], strict=True)
     )
+    used = {"lambda": plan.used_lambda, "clearance": plan.used_clearance}
     return {
         "status": plan.status,
-        "descent": plan.descent,
+        "state": state_of(plan),
+        "used": {name: value if math.isfinite(value) else None for name, value in used.items()},
         "notice": notice(plan),
         "path": path,
         "people": [{"predicted": p, "worst": w, "margin": m} for p, w, m in zip(*people, strict=True)],

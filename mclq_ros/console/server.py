@@ -22,7 +22,9 @@ from mclq_core.evaluation import INTRUSION_METRES
 from mclq_core.flight.settings import PILOT
 from mclq_ros.analysis.report.assemble import assemble
 from mclq_ros.analysis.report.content import plain
+from mclq_ros.console.guide import Guide
 from mclq_ros.console.session import SLIDERS, Session
+from mclq_ros.resources.command import mclq_command
 
 if TYPE_CHECKING:
     from mclq_ros.console.node import ConsoleNode
@@ -34,7 +36,7 @@ PING_SECONDS = 10.0  # a page that misses one is dropped
 
 
 @contextlib.contextmanager
-def serving(node: ConsoleNode, port: int = 0) -> Iterator[str]:
+def serving(node: ConsoleNode, port: int = 0, guide: Guide | None = None) -> Iterator[str]:
     """Serves the page from a thread of its own, and gives its address. Port 0 is any that is free."""
     try:
         sockets = bind_sockets(port, LOOPBACK)
@@ -46,7 +48,8 @@ def serving(node: ConsoleNode, port: int = 0) -> Iterator[str]:
         node=node,
         token=token,
         pages=pages,
-        page=_page(node),
+        guide=guide,
+        page=_page(node, guide),
         log_function=lambda _: None,  # an address in a log would give the token away
         websocket_max_message_size=LONGEST_REQUEST,
         websocket_ping_interval=PING_SECONDS,
@@ -60,8 +63,7 @@ def serving(node: ConsoleNode, port: int = 0) -> Iterator[str]:
         await done.wait()
         server.stop()
         for page in list(pages):
-            page.close()
-            page.on_close()
+            page.say_goodbye()
         await server.close_all_connections()
 
     thread = threading.Thread(target=lambda: asyncio.run(serve()), name="console", daemon=True)
@@ -74,11 +76,19 @@ def serving(node: ConsoleNode, port: int = 0) -> Iterator[str]:
         thread.join(timeout=5.0)
 
 
-def _page(node: ConsoleNode) -> str:
+def _page(node: ConsoleNode, guide: Guide | None) -> str:
     sliders = [{key: getattr(PILOT[name], key) for key in ("name", "help", "unit", "low", "high")}
                for name in SLIDERS]  # fmt: skip
     about = {"namespace": node.get_namespace(), "domain": node.domain, "intrusionMetres": INTRUSION_METRES}
-    return assemble(Path(__file__).parent, ("line.js", "live_view.js"), plain(about | {"sliders": sliders}))
+    about |= {
+        "sliders": sliders,
+        "command": mclq_command(),
+        "study": bool(guide),
+        "blind": bool(guide and guide.blind),
+    }
+    return assemble(
+        Path(__file__).parent, ("line.js", "live_view.js", "study_panel.js", "sliders.js"), plain(about)
+    )
 
 
 class _Guarded(RequestHandler):
@@ -114,12 +124,17 @@ class _Page(_Guarded):
 class _Live(_Guarded, WebSocketHandler):
     def open(self, *_: str, **__: str) -> None:
         self.set_nodelay(True)
-        self._session = Session(self.settings["node"], self._send)
+        self._session = Session(self.settings["node"], self._send, self.settings["guide"])
         self.settings["pages"].add(self)
         self.settings["node"].watched = True
 
     def on_message(self, message: str | bytes) -> None:
         self._session.hear(message)
+
+    def say_goodbye(self) -> None:
+        self._session.say_goodbye()
+        self.close()
+        self.on_close()
 
     def on_close(self) -> None:
         if self in self.settings["pages"]:

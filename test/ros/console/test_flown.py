@@ -44,10 +44,11 @@ def test_take_off_dodge_a_dragged_person_change_the_margin_and_stop(cli, page):
     expect(page.locator("#lambda-value")).to_have_text("4.5 m²/s²")
     with page.expect_download() as download:
         page.click("#save")
-    assert yaml.safe_load(download.value.path().read_text())["planner"]["ros__parameters"]["lambda"] == 4.5
+    assert yaml.safe_load(download.value.path().read_text())["/**"]["ros__parameters"]["lambda"] == 4.5
 
     page.click("#emergency")
     result = json.loads(demo.communicate(timeout=60)[0])
     assert (result["intrusions"], result["fell"]) == (0, True) and 0.5 < result["closest_m"] < math.inf
     assert result["events"][-1]["state"] == "stopped" and cli.processes() == []
-    expect(page.locator("#lost")).to_contain_text("Connection lost")
+    expect(page.locator("#past")).to_contain_text("The console has closed")
+    assert page.inner_text("#state") == "Stopped" and not page.is_visible("#lost")

@@ -31,6 +31,7 @@ def test_what_is_old_or_was_never_seen_is_not_shown_as_true():
         True,
     )
     assert (old["drone"], old["bridge"], old["plan"]) == (None, None, None)
+    assert (fresh["lostDrone"], old["lostDrone"]) == (None, {"place": [0, 0, 0], "seconds": 1.1})
     assert picture(0.0, {})["people"] == []
 
 
@@ -57,4 +58,4 @@ def test_each_person_gets_their_own_part_of_the_plan_in_strict_json():
 )
 def test_the_operator_is_told_whom_a_descent_or_a_stall_is_due_to(status, descent, words):
     plan = picture(0.0, heard(path=[0.0, 0.0], status=status, descent=descent, person="ann"))["plan"]
-    assert (plan["notice"], plan["descent"]) == (words, descent)
+    assert (plan["notice"], plan["state"]) == (words, descent or "blocked" * (status == "blocked"))

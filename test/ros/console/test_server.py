@@ -4,20 +4,26 @@ import asyncio
 import http.client
 import json
 import math
+import os
 import socket
+import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
+import yaml
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
+from mclq_ros.console.journal import Journal
 from mclq_ros.console.saved_settings import parameter_file
 from mclq_ros.console.server import serving
 from mclq_ros.graphs.flight import live_graph, sim_graph
 from mclq_ros.parameters.configure import configure, schemas
+from mclq_ros.resources.command import mclq_command
 from mclq_ros.stop_socket.server import StopSocket
 
 pytest_plugins = ["fixtures.browser"]
@@ -31,6 +37,7 @@ class Node:
     def __init__(self):
         self.orders, self.pictures, self.thawed = [], 0, threading.Event()
         self.thawed.set()
+        self.journal, self.more = Journal(), {}
         self.values = schemas()["planner"].resolve({"lambda": math.inf, "min_clearance": 1.0})
         self.bridge = {"state": "grounded", "reason": "", "blockers": [f"{MARKUP} is near"], "battery": 4.1}
 
@@ -47,7 +54,7 @@ class Node:
             "plan": None,
             "simulated": False,
         }
-        return frame | {"time": time.monotonic()}
+        return frame | {"time": time.monotonic()} | self.more
 
     def order(self, command):
         self.orders.append(command)
@@ -56,11 +63,11 @@ class Node:
     def settings(self, node):
         return self.values if node == "planner" else None
 
-    def tune(self, name, value):
+    def tune(self, changes):
         self.thawed.wait(30)
-        if name == "clearance":
+        if "clearance" in changes:
             raise ValueError("Refused: not today")
-        self.values = self.values | {name: value}
+        self.values = self.values | changes
 
 
 @pytest.fixture
@@ -216,6 +223,75 @@ def test_saved_settings_fly_again_and_a_simulations_devices_stay_out_of_them(tmp
     assert graph["planner"]["lambda"] == 4.5 and not graph["bridge"].get("takeoff.alone")
 
 
+@pytest.mark.parametrize("addition", ["    {}\n", "/**:\n  ros__parameters:\n    {}\n    lambda: 1\n"])
+def test_only_what_differs_is_saved_and_what_is_added_later_reaches_every_node(tmp_path, addition):
+    graph = sim_graph(None, {"lambda": 4.5})
+    text = parameter_file(
+        {node: schemas()[node].resolve(graph[node]) for node in ("planner", "bridge", "tracker")}
+    )
+    assert yaml.safe_load(text) == {"/**": {"ros__parameters": {"lambda": 4.5}}}
+    (tmp_path / "saved.yaml").write_text(text + addition.format("fence.max: [2, 2, 2]"))
+    values = configure([tmp_path / "saved.yaml"])
+    assert values["planner"]["fence.max"] == values["bridge"]["fence.max"] == (2, 2, 2)
+    assert values["planner"]["lambda"] == (1 if "lambda" in addition else 4.5)
+
+
+def test_the_command_that_the_page_names_works_in_a_bare_terminal(tmp_path):
+    kept = {name: os.environ[name] for name in os.environ if name not in ("VIRTUAL_ENV", "ROS_DOMAIN_ID")}
+    done = subprocess.run(
+        f"{mclq_command()} land --help", shell=True, cwd=tmp_path, env=kept, capture_output=True
+    )
+    assert done.returncode == 0 and b"mclq land" in done.stdout
+
+
+def test_a_blind_study_sends_the_page_nothing_that_tells_the_condition_and_locks_the_settings(node):
+    plan = {"status": "escape", "path": [[0, 0]], "people": [{}], "used": {"lambda": 2}, "notice": ""}
+    node.more = {"plan": plan}
+    guide = SimpleNamespace(blind=True, panel=lambda: {"waiting_for": "not yet"})
+
+    async def conversation(say, hear):
+        settings = await hear("settings")
+        assert "fence.max" in settings["values"] and not {"controller", "lambda"} & settings["values"].keys()
+        assert settings["concerns"] == settings["inPlay"] == []
+        await say(action="frame")
+        frame = await hear("frame")
+        assert frame["plan"] == {"status": "clear", "path": [], "people": [], "used": None, "notice": ""}
+        for action in "save", "set", "takeoff":
+            await say(action=action, name="lambda", value=1, seen=time.monotonic() + 60)
+            assert not (await hear("answer"))["ok"]
+        await stop(say, hear)
+
+    with serving(node, guide=guide) as address:
+        talk(address, conversation)
+    assert node.orders == ["emergency"]
+
+
+@pytest.mark.flight
+def test_the_page_keeps_its_log_fits_every_width_and_tells_what_is_past_from_what_is_wrong(node, page):
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=30_000)
+    node.bridge |= {"reason": "the battery is low", "blockers": [], "stopSocketProblem": "no folder"}
+    node.journal.hear_flight("landing", "the battery is low")
+    node.more = {"drone": None, "lostDrone": {"place": [-1, 1, 1], "seconds": 3}}
+    with serving(node) as address:
+        for width, height in (1280, 800), (640, 720), (360, 740):
+            page.set_viewport_size({"width": width, "height": height})
+            page.goto(address)
+            expect(page.locator("#log li").last).to_contain_text("Landing: the battery is low")
+            expect(page.locator("#controller")).to_have_text("Controller: mclq")
+            view = page.locator("#view").bounding_box()
+            assert view["y"] + view["height"] <= height
+            assert page.evaluate(
+                "[...document.querySelectorAll('html, .tile')].every((e) => e.scrollWidth <= e.clientWidth)"
+            )
+        assert page.inner_text("#reasons") == "Ready to take off" and "battery" in page.inner_text("#past")
+        assert page.inner_text("#nearest") == "unknown" and "no folder" in page.inner_text("#slow-stop")
+        assert page.evaluate("view.pen.context.getImageData(...view.pen.at([-1, 1]), 1, 1).data[3]") == 255
+    expect(page.locator("#past")).to_contain_text("The console has closed")
+    assert not page.is_visible("#lost")
+
+
 @pytest.mark.flight
 def test_the_page_shows_what_is_in_force_keeps_names_as_text_and_cannot_hide_a_lost_line(node, page):
     from playwright.sync_api import expect
@@ -242,4 +318,6 @@ def test_the_page_shows_what_is_in_force_keeps_names_as_text_and_cannot_hide_a_l
         expect(page.locator("#lost-what")).to_have_text("The bridge is silent")
         assert sorted(node.orders) == ["emergency", "land", "takeoff"]
     expect(page.locator("#lost-what")).to_have_text("Connection lost")
-    assert page.is_visible("#lost") and "ROS_DOMAIN_ID=7 mclq emergency" in page.inner_text("#lost")
+    assert page.is_visible("#lost") and f"ROS_DOMAIN_ID=7 {mclq_command()} emergency" in page.inner_text(
+        "#lost"
+    )
