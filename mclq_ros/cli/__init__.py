@@ -17,6 +17,7 @@ COMMANDS = {
     "emergency": ("flight", "Cut the motors at once; the drone falls"),
     "console": ("console", "Open a live page that shows the flight, tunes it and stops it"),
     "param": ("param", "Get, set or list the parameters of running nodes"),
+    "study": ("study", "Plan, run and report a user study"),
     "replay": ("replay", "Score a recording, and fly other settings against its people"),
     "inspect": ("inspect", "Show how a recording is read, and what is wrong with it"),
     "calibrate-drone": ("calibrate_drone", "Fit the pilot's model of the drone to a recorded flight"),

@@ -1,0 +1,1 @@
+"""A within-subject user study: its file, the order of its trials, their flights and the statistics."""
