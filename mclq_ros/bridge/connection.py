@@ -14,11 +14,12 @@ from cflib.crazyflie.log import LogConfig
 from cflib.crtp.crtpstack import CRTPPort
 
 from mclq_ros.bridge import logs
+from mclq_ros.bridge.deck import DeckWatch
 from mclq_ros.bridge.logs import LinkError
 from mclq_ros.bridge.outbox import Outbox
+from mclq_ros.bridge.requests import ANSWER_SECONDS, Requests
 from mclq_ros.bridge.signals import Pose, Telemetry
 
-ANSWER_SECONDS = 2.0  # for each step of the set-up
 REQUIRED = {"stabilizer.controller": 1, "stabilizer.estimator": 2}  # PID, the one that heeds velocity; Kalman
 OLDEST_PROTOCOL = 7  # firmware 2023.11; before it a stop is never confirmed, and a landing may lock the drone
 FIRST_SAMPLE_SECONDS = 0.5  # two round trips; any delay that the first sample has can never be seen later
@@ -30,21 +31,21 @@ class Connection:
     def __init__(self, uri: str, on_estimate: Callable[[], None]) -> None:
         self.telemetry = Telemetry()
         self.health_time = -math.inf
+        self.is_simulated = uri.startswith("udp://127.0.0.1:")
         self._uri, self._on_estimate = uri, on_estimate
         self._failure = ""
         self._progress = time.monotonic()
-        self._clock, self._logs_asked = logs.DroneClock(), math.inf
+        self._clock, self._deck, self._logs_asked = logs.DroneClock(), DeckWatch(), math.inf
         self._lock = threading.Lock()
         self._downloaded = threading.Event()
-        self._answers: dict[str, float] = {}
-        self._cf = cf = Crazyflie()  # with no cache of tables: cflib runs eval() on its cache files
+        self.cf = cf = Crazyflie()  # with no cache of tables: cflib runs eval() on its cache files
         # A send that fails waits for the ping thread, which waits for that send: so no pings.
         cf.connected.add_callback(lambda _: cf.link_statistics.latency.stop())
         cf.fully_connected.add_callback(lambda _: self._downloaded.set())
         cf.connection_failed.add_callback(lambda _, message: self.fail(message))
         cf.connection_lost.add_callback(lambda _, message: self.fail(message))
         cf.packet_received.add_callback(self._on_packet)
-        cf.param.add_update_callback(cb=lambda name, value: self._answers.update({name: float(value)}))
+        self.requests = Requests(cf, self.check)
         self.outbox = Outbox(cf, self.fail)
 
     def fail(self, message: str) -> None:
@@ -56,8 +57,9 @@ class Connection:
         if self._failure:
             raise LinkError(self._failure)
 
-    def open(self) -> None:
-        self._cf.open_link(self._uri)
+    def open(self, refusal: Callable[[Connection], str]) -> None:
+        """`refusal` is asked why the drone must not take off, before the link counts as up."""
+        self.cf.open_link(self._uri)
         self._progress = time.monotonic()
         while not self._downloaded.wait(0.02):
             self.check()
@@ -66,22 +68,19 @@ class Connection:
                 raise LinkError(f"no answer from {self._uri}; is the drone on, and is that its address?")
         self._check_firmware()
         for name, value in REQUIRED.items():
-            if self._answers.get(name) != value:  # after a reconnection in the air, change nothing
-                self._write(name, value)
-                if self._ask(name, self._cf.param.request_param_update) != value:
-                    raise LinkError(f"the drone did not accept {name} = {value}")
+            self.requests.ensure(name, value)  # after a reconnection in the air, this changes nothing
         self.start_logs()
-        self._update(problem="")
+        self._update(refusal=refusal(self), problem="")
 
     def start_logs(self) -> None:
         """Also after a second without radio, when the firmware has deleted them."""
-        self._cf.log.reset()
+        self.cf.log.reset()
         self._logs_asked = time.monotonic()
-        # Without a deck the status is there too, and always bad.
-        has_deck = self._answers.get("deck.bcLighthouse4")
-        state = logs.STATE | ({logs.DECK_STATUS: "uint8_t"} if has_deck else {})
+        # A simulator such as CrazySim has no battery. A real drone's has to be watched.
+        has_battery = not self.is_simulated or bool(self.cf.log.toc.get_element_by_complete_name("pm.vbat"))
+        health, state = logs.blocks(self.requests.holds("deck.bcLighthouse4", 1), has_battery)
         for variables, period, callback in (
-            (logs.HEALTH, logs.HEALTH_MS, self._on_health),
+            (health, logs.HEALTH_MS, self._on_health),
             (state, logs.STATE_MS, self._on_state),
         ):
             block = LogConfig("mclq", period)  # a used one would never be created again
@@ -89,49 +88,32 @@ class Connection:
                 block.add_variable(name, kind)
             block.data_received_cb.add_callback(callback)
             try:
-                self._cf.log.add_config(block)
+                self.cf.log.add_config(block)
             except KeyError as error:
-                raise LinkError(f"{error.args[0]}; update the drone's firmware") from None
+                raise LinkError(f"{error.args[0]}; install a stock build of the drone's firmware") from None
             block.start()
 
     def reset_estimator(self, pose: Pose) -> None:
         for axis, value in zip(("X", "Y", "Z", "Yaw"), (*pose.position, pose.yaw), strict=True):
-            self._write(f"kalman.initial{axis}", value)
-        self._write("kalman.resetEstimation", 1)
+            self.requests.write(f"kalman.initial{axis}", value)
+        self.requests.write("kalman.resetEstimation", 1)
         time.sleep(0.1)  # for the estimator's task to see the flag
-        self._write("kalman.resetEstimation", 0)
+        self.requests.write("kalman.resetEstimation", 0)
         self._update(estimator_reset=time.monotonic())
 
     def close(self) -> None:
         self.fail("the link was closed")
         # close_link() sends zero thrust through any link that it finds. That drops a flying drone, and
         # locks one that has just landed.
-        driver, self._cf.link = self._cf.link, None
+        driver, self.cf.link = self.cf.link, None
         if driver is not None:
             driver.close()
-        threading.Thread(target=self._cf.close_link, daemon=True).start()  # takes up to a second
+        threading.Thread(target=self.cf.close_link, daemon=True).start()  # takes up to a second
 
     def _check_firmware(self) -> None:
-        version = self._cf.platform.get_protocol_version()  # negative until the drone has told it
+        version = self.cf.platform.get_protocol_version()  # negative until the drone has told it
         if version < OLDEST_PROTOCOL and (version >= 0 or self._downloaded.is_set()):
             raise LinkError("its firmware is older than 2023.11, the oldest that is safe to fly; update it")
-
-    def _write(self, name: str, value: float) -> None:
-        self._ask(name, lambda name: self._cf.param.set_value(name, value))
-
-    def _ask(self, name: str, request: Callable[[str], None]) -> float:
-        if self._cf.param.toc.get_element_by_complete_name(name) is None:
-            self.check()
-            raise LinkError(f"the drone has no parameter {name}; update its firmware")
-        self._answers.pop(name, None)
-        request(name)
-        deadline = time.monotonic() + ANSWER_SECONDS
-        while name not in self._answers:
-            self.check()
-            if time.monotonic() > deadline:  # cflib would block every later write, so start afresh
-                raise LinkError(f"the drone did not confirm {name}")
-            time.sleep(0.005)
-        return self._answers[name]
 
     def _update(self, **changes: Any) -> None:
         with self._lock:
@@ -141,10 +123,12 @@ class Connection:
         is_log_data = (packet.port, packet.channel) == (CRTPPort.LOGGING, 2)
         if packet.port in (CRTPPort.PARAM, CRTPPort.MEM, CRTPPort.LOGGING) and not is_log_data:
             self._progress = time.monotonic()
+        elif logs.acknowledges_start(packet.port, packet.data):
+            self._update(acknowledged=time.monotonic())
 
     def _on_health(self, _stamp: int, data: dict[str, float], _block: Any) -> None:
         self.health_time = time.monotonic()
-        self._update(**logs.read_health(data))
+        self._update(**logs.read_health(data, self._deck))
 
     def _on_state(self, stamp: int, data: dict[str, float], _block: Any) -> None:
         now = time.monotonic()

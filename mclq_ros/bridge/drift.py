@@ -29,3 +29,9 @@ class Drift:
             self._velocity += dt * (DRAG * velocity + self._acceleration - GAINS[1] * seen)
             self._acceleration -= dt * GAINS[2] * seen
         return self._velocity if blind else 0j
+
+    def foresee(self, seconds: float, velocity: complex, at_rest: float) -> complex:
+        """The same in `seconds`, for a drone that goes blind now and brakes evenly until `at_rest`."""
+        braking = min(seconds, at_rest)
+        distance = velocity * braking * (1 - braking / (2 * at_rest))
+        return self._velocity + seconds * self._acceleration + DRAG * distance

@@ -7,6 +7,7 @@ import math
 
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
 from mclq_ros.bridge.limits import outside_fence, trespass
+from mclq_ros.bridge.link_loss import SINK_AFTER, lands_itself
 from mclq_ros.bridge.signals import Firmware
 
 DISAGREEMENT_SECONDS = 0.3  # the estimate and the tracker arrive at different times, so allow a moment
@@ -22,12 +23,15 @@ class Response(enum.IntEnum):
 class Faults:
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._disagreeing_since = math.inf
+        self._disagreeing_since = self._motors_since = self._time = math.inf
+
+    def start_motors(self, now: float) -> None:
+        self._motors_since = self._time = now
 
     def worst(self, now: float) -> tuple[Response, str]:
-        """The strongest response that is called for now, and the first reason for it."""
+        """The strongest response that is called for now, and the first reason for it. Call at every tick."""
         inputs, settings, telemetry = self._inputs, self._inputs.settings, self._inputs.telemetry
-        stale = inputs.stale(now)
+        stale, left_alone = inputs.stale(now), self._left_alone(now)
         outside = 0.0 if POSE in stale else outside_fence(inputs.pose.position, settings)
         if POSE in stale or RADIO in stale or inputs.disagreement() <= settings["estimate.tolerance"]:
             self._disagreeing_since = math.inf
@@ -51,6 +55,8 @@ class Faults:
             return Response.LAND, "the battery is low"
         if rejection := inputs.rejection(now):
             return Response.LAND, rejection
+        if left_alone:
+            return Response.LAND, left_alone
         if not stale:
             return Response.NONE, ""
         overdue = any(
@@ -58,3 +64,14 @@ class Faults:
             for source in stale
         )
         return Response.LAND if overdue else Response.HOLD, next(iter(stale.values()))
+
+    def _left_alone(self, now: float) -> str:
+        """Why the drone has begun to land by itself, if it has. It must not be sent up again."""
+        inputs, pause, self._time = self._inputs, now - self._time, now
+        if not lands_itself(inputs.settings) or now < self._motors_since:
+            return ""
+        if pause > SINK_AFTER:
+            return f"the bridge stalled for {pause:.1f} s"
+        if now - max(inputs.telemetry.acknowledged, self._motors_since) > SINK_AFTER:
+            return inputs.stale(now).get(RADIO, "the drone does not acknowledge its commands")
+        return ""

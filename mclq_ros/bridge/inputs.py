@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mclq_core.parameters import Values
+from mclq_ros.bridge.logs import DARK_DECK
 from mclq_ros.bridge.signals import Pose, Telemetry, Vector
 
 VOLTAGE_SMOOTHING = 0.5  # s; a dodge makes the voltage dip
-DECK_STATUS_AGE = 0.2  # s for which a Lighthouse deck has been blind, at least, when it says so
+DECK_STATUS_AGE = 0.15  # s for which a Lighthouse deck has been blind, at least, when that shows
+LEVEL = math.radians(5)  # the most that a tracker may see a drone on the floor tilted
 PLANNER, PEOPLE, POSE, RADIO = "planner", "people", "pose", "radio"
 
 
@@ -37,6 +39,8 @@ class Inputs:
         self.rivals: list[str] = []  # topics that have more than one publisher
         self._command_time = self._people_time = -math.inf
         self._rejection = self._tracker_problems = (-math.inf, "")
+        self._tilt: tuple[float, ...] = ()  # the quaternion's x and y in the tracker's last pose
+        self._stood_level = False
 
     @property
     def tracked(self) -> bool:
@@ -81,12 +85,16 @@ class Inputs:
         ]
 
     def hear_tracker(self, pose: Pose, airborne: bool) -> bool:
-        """Whether the pose is fit to send up: the firmware itself checks nothing."""
+        """Whether it has become `pose`, which is then fit to send up: the firmware itself checks nothing."""
         if not self.tracked or not pose.finite or max(map(abs, pose.position)) > 1000.0:
             return False
         if airborne and self._is_jump(pose):
             return False
-        self.pose = pose
+        # An attitude is of use only if its tilt is measured, and so never repeats, and its mount is right.
+        before, self._tilt = self._tilt, pose.attitude[:2] if pose.attitude else ()
+        if not airborne:
+            self._stood_level = bool(self._tilt) and math.hypot(*self._tilt) < math.sin(LEVEL / 2)
+        self.pose = pose if self._stood_level and self._tilt != before else replace(pose, attitude=None)
         return True
 
     def hear_telemetry(self, telemetry: Telemetry) -> None:
@@ -106,7 +114,9 @@ class Inputs:
 
     @property
     def deck_problem(self) -> str:
-        return "" if self.tracked else self.telemetry.deck_problem
+        if self.tracked:
+            return ""
+        return self.telemetry.deck_problem or (DARK_DECK if self.telemetry.deck_is_dark else "")
 
     def age(self, now: float, source: str) -> float:
         if source == PEOPLE:

@@ -37,14 +37,17 @@ class Listener:
         self._topics = {"cmd_vel": (TwistStamped, self._on_command), "people": (People, self._on_people)}
         if self._inputs.tracked:
             self._topics[DRONE_POSE] = (PoseStamped, self._on_pose)
+        # rclpy counts the publishers of a name as it is given, whatever it has been remapped to.
+        self._remapped = {topic: node.resolve_topic_name(topic) for topic in (*self._topics, "flight_status")}
         for topic, (kind, callback) in self._topics.items():
             SoleSender(node, kind, topic, callback, qos, lambda: machine.airborne)
         node.create_subscription(String, "tracker/problems", self._on_problems, qos)
 
     def count_rivals(self) -> None:
         """Notes which topics have more than one publisher. Two on `flight_status` are two bridges."""
-        topics = (*self._topics, "flight_status")
-        self._inputs.rivals = [topic for topic in topics if self._node.count_publishers(topic) > 1]
+        self._inputs.rivals = [
+            t for t, name in self._remapped.items() if self._node.count_publishers(name) > 1
+        ]
 
     def _on_command(self, message: TwistStamped, ours: bool | None) -> None:
         velocity, problem = vector_of(message.twist.linear), self._wrong_frame("cmd_vel", message)
@@ -60,7 +63,7 @@ class Listener:
         if self._usable(DRONE_POSE, message, ours) and self._inputs.hear_tracker(
             pose, self._machine.airborne
         ):
-            self._located(pose)
+            self._located(self._inputs.pose)
 
     def _on_problems(self, message: String) -> None:
         self._inputs.hear_tracker_problems(time.monotonic(), message.data)

@@ -6,21 +6,25 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from mclq_ros.bridge.deck import DeckWatch
 from mclq_ros.bridge.signals import Pose
 
 DECK_STATUS = "lighthouse.status"
+DECK_ANGLES = "lighthouse.angle0x", "lighthouse.angle1x"
+DARK_DECK = "the Lighthouse deck sees no base station"
 STATE = {
     **{f"stateEstimate.{name}": "float" for name in ("x", "y", "z", "yaw")},
     **{f"stateEstimate.v{axis}": "FP16" for axis in "xyz"},  # a block holds 26 bytes
     "supervisor.info": "uint16_t",  # cf.supervisor blocks, and on older firmware always says False
 }
-HEALTH = {f"kalman.var{axis}": "float" for axis in "XYZ"} | {"pm.vbat": "float", "pm.state": "int8_t"}
+VARIANCES = {f"kalman.var{axis}": "float" for axis in "XYZ"}
+BATTERY = {"pm.vbat": "float", "pm.state": "int8_t"}
 STATE_MS, HEALTH_MS = 20, 50
 
 STAMP_WRAP = 2**24  # ms, or 4.66 hours
 CLOCK_DRIFT = 1e-3  # s a second that the drone's clock may lose; crystals are ten times better
 _DECK_PROBLEMS = {
-    0: "the Lighthouse deck sees no base station",
+    0: DARK_DECK,
     1: "the Lighthouse deck lacks its base stations' geometry or calibration",
 }
 
@@ -47,8 +51,16 @@ class DroneClock:
         return self._time
 
 
+def blocks(has_deck: bool, has_battery: bool) -> tuple[dict[str, str], dict[str, str]]:
+    """The health block and the state block: each variable, and the type to send it as."""
+    health = VARIANCES | (BATTERY if has_battery else {})
+    if not has_deck:  # its variables are there all the same, and always bad
+        return health, STATE
+    return health | dict.fromkeys(DECK_ANGLES, "float"), STATE | {DECK_STATUS: "uint8_t"}
+
+
 def read_state(data: Mapping[str, float], taken: float, received: float) -> dict[str, Any]:
-    """The fields of Telemetry that a sample of STATE gives, with DECK_STATUS if that is logged."""
+    """The fields of Telemetry that a sample of the state block gives."""
     x, y, z, yaw = (data[f"stateEstimate.{name}"] for name in ("x", "y", "z", "yaw"))
     return {
         "estimate": Pose(taken, (x, y, z), math.radians(yaw)),
@@ -59,8 +71,19 @@ def read_state(data: Mapping[str, float], taken: float, received: float) -> dict
     }
 
 
-def read_health(data: Mapping[str, float]) -> dict[str, Any]:
-    """The fields of Telemetry that a sample of HEALTH gives."""
-    variances = [data[f"kalman.var{axis}"] for axis in "XYZ"]
-    variance = max(variances) if all(map(math.isfinite, variances)) else math.inf
-    return {"variance": variance, "voltage": data["pm.vbat"], "power_state": data["pm.state"]}
+def read_health(data: Mapping[str, float], deck: DeckWatch) -> dict[str, Any]:
+    """The fields of Telemetry that a sample of the health block gives."""
+    variances = [data[name] for name in VARIANCES]
+    angles = tuple(data[name] for name in DECK_ANGLES if name in data)
+    return {
+        "variance": max(variances) if all(map(math.isfinite, variances)) else math.inf,
+        "deck_is_dark": bool(angles) and deck.is_dark(angles, sum(variances)),
+        "has_battery": "pm.vbat" in data,
+        "voltage": data.get("pm.vbat", math.nan),
+        "power_state": data.get("pm.state", 0),
+    }
+
+
+def acknowledges_start(port: int, data: bytes) -> bool:
+    """Whether a packet is the high-level commander's word that it has started a trajectory."""
+    return port == 8 and len(data) == 4 and data[0] in (5, 13) and data[3] == 0

@@ -2,35 +2,23 @@
 
 from __future__ import annotations
 
-import enum
 import math
 from dataclasses import replace
 
+from mclq_ros.bridge.climb import Climb
 from mclq_ros.bridge.descent import Descent
 from mclq_ros.bridge.faults import Faults, Response
 from mclq_ros.bridge.inputs import RADIO, Inputs
 from mclq_ros.bridge.preflight import Preflight
 from mclq_ros.bridge.protection import Protection
 from mclq_ros.bridge.signals import Firmware, Order
+from mclq_ros.bridge.states import AIRBORNE, State
 from mclq_ros.bridge.steering import Steering
 
 ARM_SECONDS = 2.0
 STOP_SECONDS = 0.5  # for which the end of a flight is repeated, in case packets are lost
 RESUME_AFTER, LONGEST_HOLD = 0.3, 5.0  # s
 REQUESTED = "landing was requested"
-
-
-class State(str, enum.Enum):
-    DISCONNECTED = "disconnected"
-    GROUNDED = "grounded"
-    TAKING_OFF = "taking_off"
-    FLYING = "flying"
-    HOLDING = "holding"
-    LANDING = "landing"
-    STOPPED = "stopped"
-
-
-AIRBORNE = (State.TAKING_OFF, State.FLYING, State.HOLDING, State.LANDING)
 
 
 class FlightMachine:
@@ -43,9 +31,11 @@ class FlightMachine:
         self._entered = self._troubled = self._stop_until = -math.inf
         self._floor = 0.0
         self._descent = Descent(0.0, inputs, self._floor)
+        self._climb = Climb(0.0, inputs, self._floor)
         self._steering = Steering(0.0, inputs, self._floor)
         self._protection = Protection(inputs, self._floor)
         self._has_flown = self._motors_started = self._stop_confirmed = self._disarming = False
+        self._was_set_down = False
 
     @property
     def airborne(self) -> bool:
@@ -54,7 +44,17 @@ class FlightMachine:
     @property
     def reason(self) -> str:
         """Why it is in this state, and then why it is bringing the drone down, if it is."""
-        return "; ".join(filter(None, [self._reason, self._protection.reason if self.airborne else ""]))
+        return "; ".join(filter(None, [self._reason, self.protection and self._protection.reason]))
+
+    @property
+    def protection(self) -> str:
+        """The stage of a protective landing, or "". "setting_down" stands until the next take-off."""
+        return self._protection.descent if self.airborne or self._was_set_down else ""
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether there is a reason for this state, other than a request to land or a protective landing."""
+        return self._reason not in ("", REQUESTED)
 
     def busy(self, now: float) -> bool:
         """Whether it would be unsafe for the bridge to exit now."""
@@ -73,7 +73,7 @@ class FlightMachine:
         height = self.inputs.pose.position[2]
         self._floor = height if height < 0.15 else 0.0  # from a table, it may well land on the floor
         self._has_flown, self._motors_started = True, False
-        self._protection = Protection(self.inputs, self._floor)
+        self._protection, self._faults = Protection(self.inputs, self._floor), Faults(self.inputs)
         self._enter(now, State.TAKING_OFF, "")
         return ""
 
@@ -109,10 +109,10 @@ class FlightMachine:
         else:
             order = self._wait(now)
         keepalive = self._has_flown and self.inputs.settings["estop_watchdog"]
-        return replace(order, disarm=self._disarming, keepalive=keepalive)
+        return replace(order, in_flight=self.busy(now), disarm=self._disarming, keepalive=keepalive)
 
     def _enter(self, now: float, state: State, reason: str) -> None:
-        self.state, self._reason, self._entered = state, reason, now
+        self.state, self._reason, self._entered, self._was_set_down = state, reason, now, False
 
     def _stop(self, now: float, state: State, reason: str) -> None:
         # A drone that has to be armed idles its propellers until it is disarmed, and just after a landing it
@@ -149,6 +149,8 @@ class FlightMachine:
                 self._enter(now, State.HOLDING, reason)
             elif self.state is State.TAKING_OFF:
                 self._reason = reason
+                if self._climb.held_seconds > LONGEST_HOLD:
+                    self.land(now, reason)
             elif now - self._entered > LONGEST_HOLD:
                 self.land(now, reason)
         elif self.state is State.HOLDING and now - self._troubled > RESUME_AFTER:
@@ -156,18 +158,16 @@ class FlightMachine:
 
     def _fly(self, now: float, faultless: bool) -> Order:
         if not self._motors_started:
-            if not self.inputs.telemetry.firmware & Firmware.CAN_FLY:
-                if now - self._entered > ARM_SECONDS:
-                    self._stop(now, State.GROUNDED, "the drone did not arm")
-                    return Order("stop")
-                return Order("arm")
-            self._motors_started, self._entered = True, now
+            if not (self.inputs.telemetry.prepared and self.inputs.telemetry.firmware & Firmware.CAN_FLY):
+                return self._arm(now)
+            self._motors_started, self._climb = True, Climb(now, self.inputs, self._floor)
+            self._faults.start_motors(now)
             self._steering = Steering(now, self.inputs, self._floor)
         protection, motion = self._protection, self._steering.motion
         settle = self.state is State.LANDING and self._descent.final
         (x, y, climb), yaw_rate = self._steering.step(now, settle)
         if self.state is State.TAKING_OFF:
-            climb = self._climb(now)
+            climb = self._rise(now)
         if self.state is State.LANDING and not protection.setting_down:
             sink = self._descent.step(now, abs(motion.velocity), may_wait=faultless)
             if sink is None:
@@ -180,20 +180,24 @@ class FlightMachine:
             if sink is None:
                 return self._touch_down(now)
             climb = sink
-        return Order("fly", (x, y, climb), yaw_rate)
+        return self._steering.order(now, (x, y, climb), yaw_rate, landing=self.state is State.LANDING)
 
-    def _touch_down(self, now: float) -> Order:
-        self._stop(now, State.GROUNDED, self.reason if self._protection.setting_down else self._reason)
+    def _arm(self, now: float) -> Order:
+        if now - self._entered <= ARM_SECONDS:
+            return Order("arm")
+        failure = "arm" if self.inputs.telemetry.prepared else "take its settings"
+        self._stop(now, State.GROUNDED, f"the drone did not {failure}")
         return Order("stop")
 
-    def _climb(self, now: float) -> float:
-        settings = self.inputs.settings
-        target, speed = settings["task.height"], settings["vertical_speed"]
-        if self._protection.reason:  # it has a reason of its own not to climb
-            self._entered = now
-        if self.inputs.pose.position[2] >= target - 0.1:
+    def _touch_down(self, now: float) -> Order:
+        self._stop(now, State.GROUNDED, self._reason)
+        self._was_set_down = self._protection.setting_down
+        return Order("stop")
+
+    def _rise(self, now: float) -> float:
+        speed = self._climb.step(now, now - self._troubled < RESUME_AFTER, bool(self._protection.descent))
+        if self._climb.arrived:
             self._enter(now, State.FLYING, "")
-        elif now - self._entered > (target - self._floor) / speed + 2.0:
+        elif self._climb.overdue:
             self.land(now, "the drone did not climb")
-        # The firmware keeps up the last vertical command when the radio fails, so never climb in doubt.
-        return 0.0 if now - self._troubled < RESUME_AFTER else float(speed)
+        return speed

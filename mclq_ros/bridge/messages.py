@@ -10,7 +10,9 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 
+from mclq_ros.bridge.machine import FlightMachine
 from mclq_ros.bridge.signals import Pose, Telemetry, Vector
+from mclq_ros.msg import FlightStatus
 
 _CHARGER = {1: BatteryState.POWER_SUPPLY_STATUS_CHARGING, 2: BatteryState.POWER_SUPPLY_STATUS_FULL}
 
@@ -27,7 +29,8 @@ def pose_of(message: PoseStamped, now: float) -> Pose:
     """A NaN orientation means position only; such a drone has to start facing +x."""
     q = message.pose.orientation
     yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
-    return Pose(now, vector_of(message.pose.position), yaw if math.isfinite(yaw) else 0.0)
+    attitude = (q.x, q.y, q.z, q.w) if abs(math.hypot(q.x, q.y, q.z, q.w) - 1.0) < 0.01 else None
+    return Pose(now, vector_of(message.pose.position), yaw if math.isfinite(yaw) else 0.0, attitude)
 
 
 def pose_message(pose: Pose) -> PoseStamped:
@@ -46,6 +49,18 @@ def odometry_message(pose: Pose, velocity: Vector, child_frame: str) -> Odometry
     linear = message.twist.twist.linear
     linear.x, linear.y, linear.z = ahead.real, ahead.imag, float(velocity[2])
     return message
+
+
+def status_message(machine: FlightMachine, blockers: list[str], stop_socket_problem: str) -> FlightStatus:
+    return FlightStatus(
+        state=machine.state.value,
+        reason=machine.reason,
+        blockers=blockers,
+        battery=machine.inputs.voltage,
+        protection=machine.protection,
+        interrupted=machine.interrupted,
+        stop_socket_problem=stop_socket_problem,
+    )
 
 
 def battery_message(telemetry: Telemetry) -> BatteryState:

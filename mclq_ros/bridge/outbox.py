@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from cflib.crazyflie.localization import Localization
 from cflib.crtp.crtpstack import CRTPPort
 
 POSITION = "position"
@@ -70,4 +71,5 @@ class Outbox:
 
 
 def _is_position(packet: Any) -> bool:
-    return bool(packet.port == CRTPPort.LOCALIZATION and packet.channel == 0)
+    is_located = packet.port == CRTPPort.LOCALIZATION
+    return bool(is_located and (packet.channel == 0 or packet.data[0] == Localization.EXT_POSE))

@@ -61,7 +61,7 @@ class Preflight:
         found.append(inputs.rejection(now))
         if RADIO not in stale:
             found += [text for bit, text in _FIRMWARE_STATES.items() if telemetry.firmware & bit]
-            found.append(self._battery())
+            found += [telemetry.refusal, self._battery()]
         if POSE not in stale:
             if where := trespass(inputs.pose.position, settings):
                 found.append(f"the drone is {where}")
@@ -79,6 +79,8 @@ class Preflight:
     def _battery(self) -> str:
         state, voltage = self._inputs.telemetry.power_state, self._inputs.voltage
         needed = self._inputs.settings["battery.takeoff"]
+        if not self._inputs.telemetry.has_battery:
+            return ""
         if math.isnan(voltage):
             return "the battery has not been read yet"
         if state in (1, 2):

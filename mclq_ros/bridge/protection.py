@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.command import STEP_SECONDS, STEPS, Descent
 from mclq_core.flight.protective_landing import (
     DODGE_HEIGHT,
     SETTING_DOWN,
@@ -43,12 +43,15 @@ class Protection:
         return self._landing.rate
 
     @property
+    def descent(self) -> Descent:
+        return self._landing.descent or ("sinking" if self._lowered else "")
+
+    @property
     def reason(self) -> str:
         """Why the drone is being brought down, or ""."""
         if self.setting_down:
             return f"{SETTING_DOWN}: {self._landing.person} was about to reach the drone"
-        sinking = self._landing.descent or self._lowered
-        return f"{SINKING}: {self._landing.person} is closing in" if sinking else ""
+        return f"{SINKING}: {self._landing.person} is closing in" if self.descent else ""
 
     def climb(self, now: float, wanted: float, motion: Motion, faultless: bool) -> float:
         """The vertical speed to send in place of `wanted`. Only a `faultless` drone climbs back."""

@@ -26,7 +26,8 @@ class SoleSender:
         qos: QoSProfile,
         airborne: Callable[[], bool],
     ) -> None:
-        self._node, self._topic, self._on_message, self._airborne = node, topic, on_message, airborne
+        self._node, self._on_message, self._airborne = node, on_message, airborne
+        self._topic = node.resolve_topic_name(topic)
         self._sender: object = None
         if hasattr(Subscription, "CallbackType"):
             node.create_subscription(kind, topic, self._hear, qos)

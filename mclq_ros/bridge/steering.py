@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
+
 from mclq_core.flight.room import Room
 from mclq_ros.bridge import limits
 from mclq_ros.bridge.drift import Drift
 from mclq_ros.bridge.inputs import PLANNER, POSE, RADIO, Inputs
+from mclq_ros.bridge.link_loss import lands_itself, plan_fallback
 from mclq_ros.bridge.motion import Motion
 from mclq_ros.bridge.retreat import retreat, way_back
-from mclq_ros.bridge.signals import Vector
+from mclq_ros.bridge.signals import Order, Vector
 
 # Sideways speed fades out between these heights, so that the drone does not trip.
 TRIP_HEIGHT, LOW_HEIGHT = 0.05, 0.25  # m
@@ -22,6 +25,7 @@ class Steering:
         self._inputs, self._floor = inputs, floor
         self.motion = Motion(now, inputs.pose, inputs.settings)
         self._drift = Drift(now)
+        self._heading, self._time = inputs.telemetry.estimate.yaw, now
 
     def step(self, now: float, settle: bool) -> tuple[Vector, float]:
         """The velocity and the yaw rate. With `settle` the drone only comes to rest, for a touchdown."""
@@ -37,11 +41,25 @@ class Steering:
         else:
             sideways = limits.kept_clear(fade * limits.speed_limited(sideways, settings), motion, settings)
         motion.command = sideways
-        # A drone with a deck may well know where it is while the bridge does not.
-        blind = not inputs.fresh(now, POSE) and (inputs.tracked or bool(inputs.deck_problem))
+        blind = not inputs.fresh(now, POSE) and self._depends_on_us
         drift = self._drift.step(now, motion.velocity, blind)
         sideways = limits.speed_limited(sideways + fade * drift, settings)
         return (sideways.real, sideways.imag, climb), fade * yaw_rate
+
+    def order(self, now: float, velocity: Vector, yaw_rate: float, landing: bool) -> Order:
+        """The order to fly so. Only a drone that is `landing` is to go on sinking if its link fails."""
+        inputs, elapsed, self._time = self._inputs, min(now - self._time, 0.1), now
+        self._heading = math.remainder(self._heading + elapsed * yaw_rate, math.tau)
+        fallback = None
+        if lands_itself(inputs.settings):
+            height, climb = inputs.pose.position[2] - self._floor, min(velocity[2], 0.0) if landing else 0.0
+            fallback = plan_fallback(height, climb, self.motion, self._drift if self._depends_on_us else None)
+        return Order("fly", velocity, yaw_rate, self._heading, fallback)
+
+    @property
+    def _depends_on_us(self) -> bool:
+        """Whether the drone is blind when the bridge has no position for it. One with a deck need not be."""
+        return self._inputs.tracked or bool(self._inputs.deck_problem)
 
     def _wanted(self, now: float, room: Room) -> tuple[complex, float, float]:
         """Avoid with the planner; without it, back away from people; without position or radio, brake."""

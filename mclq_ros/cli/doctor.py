@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mclq_ros.doctor import Finding
-from mclq_ros.doctor.installation import check_radio_permissions, check_software
+from mclq_ros.doctor.installation import check_radio_permissions, check_software, check_stop_socket
 from mclq_ros.parameters.configure import configure, schemas, split_assignments
 
 _SOME_URI = "radio://0/80/2M/E7E7E7E7E7"
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _sections(args: argparse.Namespace) -> Iterator[tuple[str, Iterable[Finding]]]:
-    yield "Installation", list(check_software())
+    yield "Installation", [*check_software(), *check_stop_socket()]
     yield "Radio permissions", list(check_radio_permissions())
     try:
         # Imported here, so that a missing package is a finding above and not a crash.

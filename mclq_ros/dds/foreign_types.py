@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import ctypes
 import importlib
+import importlib.util
 import sys
 from typing import Any
 
@@ -17,6 +18,8 @@ _DEFINITIONS = {
     "motion_capture_tracking_interfaces": {
         "NamedPose": "string name\ngeometry_msgs/Pose pose\n",
         "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses\n",
+        "LatencyInfo": "string source\nuint32 latency\n",
+        "NamedPoseArrayV2": "std_msgs/Header header\nuint64 timestamp\nLatencyInfo[] latencies\nNamedPose[] poses\n",
     },
 }
 
@@ -26,12 +29,14 @@ def installed_type(name: str) -> Any:
     package, _, kind = name.split("/")
     try:
         return getattr(importlib.import_module(f"{package}.msg"), kind)
-    except ModuleNotFoundError:
+    except (ModuleNotFoundError, AttributeError):  # an older package lacks its newer types
         return None
 
 
 def can_generate(name: str) -> bool:
-    return name.partition("/")[0] in _DEFINITIONS
+    """Not where an older release of its package is installed, since a process can load only one."""
+    package = name.partition("/")[0]
+    return package in _DEFINITIONS and importlib.util.find_spec(package) is None
 
 
 def generated_type(name: str) -> Any:

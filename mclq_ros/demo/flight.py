@@ -15,11 +15,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.flight.protective_landing import SETTING_DOWN, SINKING
-from mclq_ros.bridge.machine import AIRBORNE, REQUESTED
+from mclq_ros.bridge.states import AIRBORNE, STATUS_SECONDS
 from mclq_ros.console.node import ConsoleNode
 from mclq_ros.console.server import serving
 from mclq_ros.demo.monitor import Monitor
+from mclq_ros.demo.terminal import say
 from mclq_ros.graphs.as_processes import Runner
 from mclq_ros.graphs.flight import Graph
 from mclq_ros.sim.drills import SIGNALLED
@@ -38,7 +38,7 @@ class Flight:
 
     def __init__(self, duration: float, drill: str | None, manual: bool, show: Callable[[str], None]) -> None:
         self._duration, self._drill, self._manual, self._show = duration, drill, manual, show
-        self._interrupts = 0
+        self._interrupts, self._warned = 0, False
         self._shown = -math.inf
         self._counted = self._cornered = 0  # ticks
         self.failures: dict[str, str] = {}  # the last words of each node that exited unasked
@@ -115,7 +115,7 @@ class Flight:
             self._spin()
 
     def _under_way(self) -> bool:
-        return not self._interrupts and not self.failures
+        return not self._interrupts and not self.failures and "bridge" not in self._runner.exited()
 
     def _spin(self) -> None:
         self._executor.spin_once(timeout_sec=0.05)
@@ -130,6 +130,9 @@ class Flight:
         for node in self._runner.exited():
             if node not in self.failures and not (played in SIGNALLED and SIGNALLED[played][0] == node):
                 self.failures[node] = self._runner.last_words(node)
+        if self._monitor.flight.stop_socket_problem and not self._warned:
+            self._warned = True
+            say(f"\nWarning: {self._monitor.flight.stop_socket_problem}")
         self._show(self._status_line())
 
     def _status_line(self) -> str:
@@ -140,6 +143,8 @@ class Flight:
             if self._manual and flight.state and not flight.blockers:
                 return "ready: take off from the console"
             return f"starting: {'; '.join(flight.blockers) or 'waiting for the nodes'}"
+        if "bridge" in self._runner.exited():
+            return "the bridge is gone"
         state = flight.state.replace("_", " ") + (f" ({flight.reason})" if flight.reason else "")
         if flight.state in AIRBORNE and monitor.plan and monitor.plan.status in ("cornered", "blocked"):
             state += f", {monitor.plan.status.upper()} by {monitor.plan.person}"
@@ -155,11 +160,15 @@ class Flight:
         monitor = self._monitor
         events = monitor.events[next(i for i, event in enumerate(monitor.events) if event[1] in AIRBORNE) :]
         origin = monitor.began if math.isfinite(monitor.began) else events[0][0]
-        protective = [(when, reason) for when, _, reason in events if _ends_the_task(reason)]
+        protective = [(when, reason) for when, _, reason in monitor.interruptions if when >= events[0].time]
         reactions = [(when, reason) for when, reason in protective if when >= monitor.fault_time]
         return {
             **{name: value for name, value in monitor.score.items() if name != "down"},
-            "landings": sum(state == "grounded" and SETTING_DOWN in why for _, state, why in events),
+            "landings": monitor.landings,
+            "stall_s": round(
+                max(monitor.score.get("stall_s", 0.0), monitor.longest_pause - STATUS_SECONDS), 3
+            ),
+            "stop_socket_problem": monitor.flight.stop_socket_problem,
             "cornered_s": round(self._cornered * TICK_SECONDS, 2),
             "ticks": monitor.plan.tick + 1 if monitor.plan else 0,
             "late_ticks": monitor.plan.late_ticks if monitor.plan else 0,
@@ -170,9 +179,3 @@ class Flight:
                 {"t": round(t - origin, 3), "state": state, "reason": why} for t, state, why in events
             ],
         }
-
-
-def _ends_the_task(reason: str) -> bool:
-    """Whether the bridge gave `reason` for a fault or a protective landing. Sinking passes by itself."""
-    causes = (cause for cause in reason.split("; ") if not cause.startswith(SINKING))
-    return any(cause not in ("", REQUESTED) for cause in causes)

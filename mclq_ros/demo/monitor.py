@@ -6,21 +6,31 @@ import json
 import math
 import os
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from geometry_msgs.msg import TwistStamped
 from rclpy.node import Node
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from mclq_ros.bridge.states import AIRBORNE
 from mclq_ros.graphs.as_processes import Runner
 from mclq_ros.msg import FlightStatus, Plan
 from mclq_ros.nodes.base import LATEST, RELIABLE
 from mclq_ros.sim.drills import OVERLOAD_SECONDS, SIGNALLED
+from mclq_ros.tracking.topics import stamp_of
 
 _BUSY_LOOP = f"import time\nend = time.monotonic() + {OVERLOAD_SECONDS}\nwhile time.monotonic() < end: pass"
 # The speed along x that a second node commands, and for how many seconds.
 _COMMANDED = {"nan-command": (math.nan, 0.5), "second-commander": (1.5, math.inf)}
+
+
+class Event(NamedTuple):
+    """A change of the bridge's state or reason."""
+
+    time: float
+    state: str
+    reason: str
 
 
 class Monitor(Node):
@@ -31,7 +41,10 @@ class Monitor(Node):
         self.flight = FlightStatus()
         self.plan: Plan | None = None
         self.score: dict[str, Any] = {}
-        self.events: list[tuple[float, str, str]] = []  # each change of the bridge's state or reason
+        self.events: list[Event] = []
+        self.interruptions: list[Event] = []  # those that a fault or a protective landing led to
+        self.landings = 0  # protective ones
+        self.longest_pause = 0.0  # s between two reports of the bridge in the air
         self.began = self.fault_time = math.inf
         self._commands: Any = None
         self._fault = self.create_publisher(String, "sim/fault", RELIABLE)
@@ -68,9 +81,14 @@ class Monitor(Node):
             self._commands.publish(message)
 
     def _on_status(self, message: FlightStatus) -> None:
-        stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
+        stamp = stamp_of(message)
         if (message.state, message.reason) != (self.flight.state, self.flight.reason):
-            self.events.append((stamp, message.state, message.reason))
+            self.events.append(event := Event(stamp, message.state, message.reason))
+            setting_down = message.protection == FlightStatus.SETTING_DOWN  # sinking passes by itself
+            self.interruptions += [event] * (message.interrupted or setting_down)
+            self.landings += setting_down and self.flight.state in AIRBORNE and message.state == "grounded"
+        if self.flight.state in AIRBORNE:
+            self.longest_pause = max(self.longest_pause, stamp - stamp_of(self.flight))
         if message.state == FlightStatus.FLYING:
             self.began = min(self.began, stamp)
         self.flight = message

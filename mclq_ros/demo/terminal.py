@@ -8,10 +8,13 @@ import sys
 import time
 from typing import Any
 
+NOTABLE_STALL = 0.15  # s; inputs count as lost after 0.2
+
 
 def summary(result: dict[str, Any]) -> str:
     """The result of a flight, as lines for a person to read."""
-    closest, reaction = result["closest_m"], result["reaction_s"]
+    closest, reaction, travel = result["closest_m"], result["reaction_s"], result["link_loss_m"]
+    unprompted = "none: the bridge was gone" if result["fault"] == "bridge-killed" else "none was needed"
     rows = {
         "outcome": "landed" if result["landed"] else "FELL" if result["fell"] else "did not land",
         "intrusions": f"{result['intrusions']} (entries within 0.5 m of a person)",
@@ -21,10 +24,15 @@ def summary(result: dict[str, Any]) -> str:
         "fence": f"{result['outside_fence_m']:.2f} m outside" if result["outside_fence_m"] else "kept inside",
         "obstacles": result["in_obstacle_m"] and f"{result['in_obstacle_m']:.2f} m inside one",
         "cornered": result["cornered_s"] and f"for {result['cornered_s']:.2f} s",
-        "late ticks": f"{result['late_ticks']} of {result['ticks']}",
+        # A tick that was skipped is late too, so the one count is no share of the other.
+        "ticks": f"{result['ticks']} planned; {result['late_ticks']} were late or skipped",
+        "stall": result["stall_s"] > NOTABLE_STALL
+        and f"the computer stood still for {result['stall_s']:.2f} s",
         "fault": result["fault"],
-        "reaction": result["fault"] and ("none was needed" if reaction is None else f"{reaction:.2f} s"),
+        "reaction": result["fault"] and (unprompted if reaction is None else f"{reaction:.2f} s"),
+        "link loss": travel is not None and f"{travel:.2f} m travelled from where the commands stopped",
         "reason": result["reason"],
+        "warning": result["stop_socket_problem"],
         "report": result["report"],
     }
     return "\n".join(f"{name:<12}{value}" for name, value in rows.items() if value)

@@ -11,12 +11,14 @@ from importlib import metadata
 from pathlib import Path
 
 from mclq_ros.doctor import Finding
+from mclq_ros.stop_socket.server import StopSocket
 
 UDEV_FOLDERS = tuple(Path(root, "udev/rules.d") for root in ("/etc", "/run", "/usr/lib", "/lib"))
 UDEV_RULE = (
     'SUBSYSTEM=="usb", ATTRS{idVendor}=="1915", ATTRS{idProduct}=="7777", MODE="0664", GROUP="plugdev"'
 )
 
+_NO_DOMAIN = 999
 _PIP = "Install mclq-ros again; docs/install.md has the commands."
 _ROS = "Source your ROS 2 install, or install mclq-ros with its [ros] extra."
 _DEVICES = "Install mclq-ros with its [devices] extra; beside a system ROS, see docs/install.md."
@@ -48,6 +50,13 @@ def check_software() -> Iterator[Finding]:
         if version and tuple(map(int, re.findall(r"\d+", version))) < oldest:
             cure = f"pip install '{package}>={'.'.join(map(str, oldest))}'"
             yield Finding("FAIL", f"{package} {version} is too old", cure)
+
+
+def check_stop_socket() -> Iterator[Finding]:
+    """Opens one as a bridge would, in a ROS domain that does not exist, so that no stop can reach it."""
+    trial = StopSocket(_NO_DOMAIN, "/", lambda _: (False, ""), lambda: ("", ""), lambda _: None)
+    trial.close()
+    yield Finding("warn", trial.problem) if trial.problem else Finding("ok", "the stop socket can be opened")
 
 
 def check_radio_permissions(folders: Sequence[Path] = UDEV_FOLDERS) -> Iterator[Finding]:

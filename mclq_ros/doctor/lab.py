@@ -10,6 +10,7 @@ from mclq_core.evaluation.room_check import check_room
 from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
+from mclq_ros.bridge.link_loss import coast_beyond_fence, lands_itself
 from mclq_ros.doctor import Finding
 from mclq_ros.parameters.tracker import DRONE, bindings
 from mclq_ros.tracking.steamvr import SteamVR, SteamVRError
@@ -39,6 +40,17 @@ def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
             listed = ", ".join(f"{value} in the {node}" for node, value in values.items())
             yield Finding("FAIL", f"'{name}' is {listed}", "Give it once, under /**.")
     yield from (Finding("warn", concern) for concern in concerns(planner))
+    yield _link_loss(bridge)
+
+
+def _link_loss(bridge: Values) -> Finding:
+    if lands_itself(bridge):
+        return Finding("ok", "if the radio or the bridge fails, the drone brakes and lands by itself")
+    text = "if the radio or the bridge fails, the drone coasts and falls"
+    if not (beyond := coast_beyond_fence(bridge)):
+        return Finding("ok", f"{text}, inside the fence")
+    cure = "Keep that much space clear, or prove 'link_loss: land' and turn it on; see docs/first-flight.md."
+    return Finding("warn", f"{text}, up to {beyond:.1f} m beyond this fence", cure)
 
 
 def check_room_to_escape(planner: Values) -> Iterator[Finding]:

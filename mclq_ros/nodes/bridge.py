@@ -19,10 +19,12 @@ from mclq_core.parameters import ParameterError, Values
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs, rivalry
 from mclq_ros.bridge.limits import trespass
 from mclq_ros.bridge.link import Link
+from mclq_ros.bridge.link_loss import lands_itself
 from mclq_ros.bridge.listener import Listener
-from mclq_ros.bridge.machine import FlightMachine, State
-from mclq_ros.bridge.messages import battery_message, odometry_message, pose_message
+from mclq_ros.bridge.machine import FlightMachine
+from mclq_ros.bridge.messages import battery_message, odometry_message, pose_message, status_message
 from mclq_ros.bridge.signals import Pose
+from mclq_ros.bridge.states import STATUS_SECONDS, State
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
 from mclq_ros.parameters.bridge import BRIDGE
@@ -30,8 +32,8 @@ from mclq_ros.parameters.tracker import DRONE, own_frame
 from mclq_ros.stop_socket.server import StopSocket
 
 TICK_SECONDS = 0.02
-STATUS_SECONDS = 0.1
-SHORTEST_SETPOINT_GAP = 0.004  # s; a faster stream of commands would crowd the radio
+# Seconds between commands, by `link_loss`: a faster stream would crowd the radio. A schedule takes two packets.
+SHORTEST_GAP = {"coast": 0.004, "land": 0.01}
 ACCEPTED = {
     "takeoff": "Taking off",
     "land": "Landing",
@@ -58,10 +60,11 @@ class Bridge(SchemaNode):
         for command in ACCEPTED:
             self.create_service(Trigger, command, functools.partial(self._serve, command))
         self.create_timer(TICK_SECONDS, self._on_timer, clock=self.steady_clock)
+        link = functools.partial(Link, self.settings["uri"], lands_itself=lands_itself(self.settings))
         if self._inputs.tracked:
-            self._link = Link(self.settings["uri"])
+            self._link = link(tracked=True)
         else:
-            self._link = Link(self.settings["uri"], self.create_guard_condition(self._on_estimate).trigger)
+            self._link = link(self.create_guard_condition(self._on_estimate).trigger)
         self._stop_socket = StopSocket(
             self.context.get_domain_id(),
             self.get_namespace(),
@@ -124,12 +127,12 @@ class Bridge(SchemaNode):
 
     def _on_command(self) -> None:
         now = time.monotonic()
-        if now - self._commanded >= SHORTEST_SETPOINT_GAP:  # at once: waiting for the timer is latency
+        if now - self._commanded >= SHORTEST_GAP[self.settings["link_loss"]]:  # the timer would add latency
             self._commanded = now
             self._tick()
 
     def _on_tracker(self, pose: Pose) -> None:
-        self._link.send_position(pose.position)
+        self._link.send_pose(pose)
         self._publish_pose(pose)
 
     def _on_estimate(self) -> None:
@@ -162,9 +165,7 @@ class Bridge(SchemaNode):
         machine = self._machine
         self._listener.count_rivals()
         blockers = machine.blockers(now)
-        self._status = FlightStatus(
-            state=machine.state.value, reason=machine.reason, blockers=blockers, battery=self._inputs.voltage
-        )
+        self._status = status_message(machine, blockers, self._stop_socket.problem)
         self._publish(self._status_out, self._status)
         if self._inputs.fresh(now, RADIO) and math.isfinite(self._inputs.telemetry.voltage):
             self._publish(self._battery_out, battery_message(self._inputs.telemetry))

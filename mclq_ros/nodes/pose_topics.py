@@ -52,7 +52,7 @@ class PoseSubscription:
         message_type = installed_type(kind)
         if message_type is None:
             if thread or not can_generate(kind):
-                return f"{kind} is not installed: install {kind.partition('/')[0]}. {self._failure}".strip()
+                return f"{kind} is not installed: install or update {kind.partition('/')[0]}. {self._failure}".strip()
             self._generating[kind] = threading.Thread(target=self._generate, args=[kind], daemon=True)
             self._generating[kind].start()
             return self._subscribe(kind)

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import Point, TwistStamped
+from geometry_msgs.msg import Point, Quaternion, TwistStamped
 from std_msgs.msg import String
+from transforms3d.euler import euler2quat
 
 from mclq_core.parameters import Values
 from mclq_ros.msg import FlightStatus, People, Person
@@ -41,6 +42,7 @@ class World(SchemaNode):
         self._was_down = True
         self._leaving = math.inf
         self._truth = self.create_publisher(People, "sim/truth", RELIABLE)
+        self._attitude = self.create_publisher(Quaternion, "sim/attitude", RELIABLE)
         self._score = self.create_publisher(String, "sim/score", RELIABLE)
         self._setpoint = self.create_publisher(TwistStamped, "sim/setpoint", RELIABLE)
         self.create_subscription(String, "sim/fault", self._on_fault, RELIABLE)
@@ -48,7 +50,7 @@ class World(SchemaNode):
         self.create_subscription(
             FlightStatus,
             "flight_status",
-            lambda status: self._scene.hear_state(status.state, status.reason),
+            lambda status: self._scene.hear_state(status.state, status.protection),
             LATEST,
         )
         self.create_timer(STEP, self._publish_truth, clock=self.steady_clock)
@@ -89,6 +91,9 @@ class World(SchemaNode):
             # The physics runs in steps of its own, and a position that is a varying part of one old is noise.
             now, body = time.monotonic(), self._drone.body
             drone = body.position + min(now - self._drone.time, STEP) * body.velocity
+            qw, qx, qy, qz = euler2quat(*body.attitude).tolist()
+        if self.settings["pose_source"] == "tracker":
+            self._attitude.publish(Quaternion(x=qx, y=qy, z=qz, w=qw))
         places = {person_name(i): (*xy, TRACKER_HEIGHT) for i, xy in enumerate(self._scene.people(now))}
         message = People(
             people=[
@@ -104,7 +109,7 @@ class World(SchemaNode):
 
     def _publish_score(self) -> None:
         with self._radio.lock:
-            summary = self._scene.summary(self._drone)
+            summary = self._scene.summary(self._drone) | {"stall_s": self._radio.longest_stall}
         self._score.publish(String(data=json.dumps(summary)))
         if summary["down"] and not self._was_down:
             self.get_logger().info(f"On the floor: {json.dumps(summary)}")

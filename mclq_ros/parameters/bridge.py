@@ -28,6 +28,13 @@ def _only_a_simulator_takes_off_unasked(values: Values) -> None:
         )
 
 
+def _one_answer_to_a_lost_link(values: Values) -> None:
+    if values["link_loss"] == "land" and values["estop_watchdog"]:
+        raise ParameterError(
+            "'estop_watchdog' would cut the motors 1 s into the landing of 'link_loss: land'. Choose one."
+        )
+
+
 def _stages_are_in_order(values: Values) -> None:
     for first, second in (
         ("timeout.hold", "timeout.land"),
@@ -75,9 +82,12 @@ BRIDGE = Schema(
               "counts as a position", "m", 0.01, 0.5),
     Parameter("battery.takeoff", 3.7, "Lowest voltage for a take-off", "V", 3.0, 17.0),
     Parameter("battery.land", 3.2, "Filtered voltage at which the drone lands", "V", 2.8, 17.0),
+    Parameter("link_loss", "coast", "What the drone does when the radio, the bridge or the computer fails: "
+              "coast for 2 s and fall, or brake and land by itself, which has never flown on hardware",
+              choices=("coast", "land"), live=False),
     Parameter("estop_watchdog", False, "Use the firmware's emergency-stop watchdog: the motors stop 1 s "
               "after the radio or the bridge does, and every exit then needs a restart of the drone",
               live=False),
     rules=(fence_has_room, obstacles_are_shapes, _uri_is_well_formed, _only_a_simulator_takes_off_unasked,
-           _stages_are_in_order),
+           _one_answer_to_a_lost_link, _stages_are_in_order),
 )  # fmt: skip

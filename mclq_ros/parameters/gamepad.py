@@ -1,4 +1,4 @@
-"""The gamepad node's parameters. The defaults suit an Xbox pad under either driver of the `joy` package."""
+"""The gamepad node's parameters. The default numbers are those that `game_controller_node` gives any pad."""
 
 from __future__ import annotations
 
@@ -7,10 +7,20 @@ from mclq_ros.parameters.frame import FRAME
 
 BUTTONS = {"emergency": "gamepad.stop_button", "land": "gamepad.land_button",
            "takeoff": "gamepad.takeoff_button"}  # fmt: skip
+STICKS = "gamepad.x_axis", "gamepad.y_axis"
+NUMBERS = (*BUTTONS.values(), *STICKS)
+
+
+def joy_driver(given: Values) -> str:
+    """The `joy` package's executable for the values that the user has given the gamepad node.
+
+    `joy_node` passes on each pad's own numbers, so only someone who has looked theirs up can use it.
+    """
+    return "joy_node" if any(name in given for name in NUMBERS) else "game_controller_node"
 
 
 def _one_job_each(values: Values) -> None:
-    for names in (list(BUTTONS.values()), ["gamepad.x_axis", "gamepad.y_axis"]):
+    for names in (list(BUTTONS.values()), STICKS):
         if len({values[name] for name in names}) < len(names):
             raise ParameterError(f"Give each of {', '.join(map(repr, names))} a number of its own.")
 

@@ -7,7 +7,17 @@ import random
 from collections import deque
 
 from mclq_ros.sim.crazyflie import STEP
-from mclq_ros.sim.crtp import LOCALIZATION, LOG, SETPOINT, SUPERVISOR, Crtp, address
+from mclq_ros.sim.crtp import (
+    EXTERNAL_POSE,
+    HIGH_LEVEL,
+    LOCALIZATION,
+    LOG,
+    MEMORY,
+    SETPOINT,
+    SUPERVISOR,
+    Crtp,
+    address,
+)
 
 LOG_TIMEOUT = 1.0  # s without radio, after which the firmware deletes its log blocks and what it had queued
 DOWNLINK_PACKETS = 200  # that the firmware holds
@@ -38,7 +48,8 @@ class Air:
         only the newest of each kind waits.
         """
         waiting = {_kind(other): other for other in self.uplink[UPLINK_PACKETS:]}
-        if address(packet) == (SETPOINT, 1):  # the notice that setpoints have stopped stays behind them
+        # The notice that setpoints have stopped stays behind them, and a trajectory's start behind its upload.
+        if address(packet) in ((SETPOINT, 1), (HIGH_LEVEL, 0)):
             waiting.pop(_kind(packet), None)
         self.uplink[UPLINK_PACKETS:] = (waiting | {_kind(packet): packet}).values()
 
@@ -69,13 +80,15 @@ class Air:
 
     def _passes(self, packet: bytes) -> bool:
         port, channel = address(packet)
-        streamed = port in (SETPOINT, LOCALIZATION) or (port, channel) == (LOG, 2)
+        streamed = port in (SETPOINT, LOCALIZATION, HIGH_LEVEL) or (port, channel) in ((LOG, 2), (MEMORY, 2))
         return not streamed or self._random.random() >= self.loss
 
 
 def _kind(packet: bytes) -> bytes:
     """What makes an older packet of no use once this one waits too."""
     port, channel = address(packet)
-    if (port, channel) == (LOCALIZATION, 0):
-        return packet[:1]
+    if port == LOCALIZATION and (channel == 0 or packet[1:2] == bytes([EXTERNAL_POSE])):
+        return bytes([LOCALIZATION])
+    if (port, channel) == (MEMORY, 2):  # a write to the same address
+        return packet[:6]
     return packet[:2] if port in (SETPOINT, SUPERVISOR) else packet

@@ -1,8 +1,10 @@
-"""The simulated Crazyflie's PID controller, with the firmware's gains: velocity to tilt, tilt to rates."""
+"""The simulated Crazyflie's PID controller, with the firmware's gains: from position down to rates."""
 
 from __future__ import annotations
 
+import cmath
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,6 +14,13 @@ ATTITUDE_GAINS = 6.0, 3.0
 MAX_ATTITUDE_SUM = math.radians(20.0)
 THROTTLE_GAINS = 25_000 / 65_535, 15_000 / 65_535
 MIN_THROTTLE = 20_000 / 65_535
+# The position loop's are parameters. Its derivative gains can be set, and have no effect here.
+POSITION_GAINS = {
+    f"posCtlPid.{axis}{name}": value
+    for axis in "xyz"
+    for name, value in {"Kp": 2.0, "Ki": 0.5 * (axis == "z"), "Kd": 0.0, "Kff": 0.0, "VelMax": 1.0}.items()
+}
+SPEED_OVERHEAD = 1.1
 
 
 class _Loop:
@@ -32,6 +41,22 @@ class Cascade:
         self._forward, self._left, self._up = _Loop(TILT_GAINS), _Loop(TILT_GAINS), _Loop(THROTTLE_GAINS)
         self._roll, self._pitch = (_Loop(ATTITUDE_GAINS, MAX_ATTITUDE_SUM) for _ in range(2))
         self._heading, self._base_throttle = yaw, base_throttle
+        self._position_sums = [0.0, 0.0, 0.0]
+
+    def follow(
+        self, dt: float, goal: np.ndarray, position: np.ndarray, yaw: float, gains: Mapping[str, float]
+    ) -> np.ndarray:
+        """The velocity setpoint for a `goal` of x, y, z and a yaw in degrees. It works on the body's axes."""
+        self._heading, turn, speeds = math.radians(goal[3]), cmath.rect(1.0, yaw), []
+        wanted, found = (complex(*point[:2]) / turn for point in (goal, position))
+        axes = (wanted.real, found.real), (wanted.imag, found.imag), (goal[2], position[2])
+        for index, (axis, (target, measured)) in enumerate(zip("xyz", axes, strict=True)):
+            kp, ki, kff, top = (gains[f"posCtlPid.{axis}{name}"] for name in ("Kp", "Ki", "Kff", "VelMax"))
+            self._position_sums[index] += dt * (target - measured)
+            speed = kp * (target - measured) + ki * self._position_sums[index] + kff * target
+            speeds.append(_clip(speed, SPEED_OVERHEAD * top))
+        sideways = complex(*speeds[:2]) * turn
+        return np.array([sideways.real, sideways.imag, speeds[2], 0.0])
 
     def step(
         self, dt: float, setpoint: np.ndarray, velocity: np.ndarray, attitude: np.ndarray, level: bool

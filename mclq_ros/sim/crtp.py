@@ -1,18 +1,23 @@
-"""The simulated Crazyflie's side of CRTP. High-level commands and attitude flight are not modelled."""
+"""The simulated Crazyflie's side of CRTP. Attitude flight is not modelled."""
 
 from __future__ import annotations
 
+import errno
 import struct
 from collections.abc import Callable
 
 import numpy as np
+from transforms3d.euler import quat2euler
 
 from mclq_ros.sim.crazyflie import Crazyflie
+from mclq_ros.sim.high_level import MEMORY_BYTES, OLD_START, START
 from mclq_ros.sim.tables import LogService, ParameterService
 
 PARAMETERS, ATTITUDE, MEMORY, LOG, LOCALIZATION, SETPOINT, SUPERVISOR = 2, 3, 4, 5, 6, 7, 9
-PLATFORM, LINK = 13, 15
-_ARM, _RECOVER, _EMERGENCY, _KEEPALIVE, _EXTERNAL_POSE, _STATE = 1, 2, 3, 4, 8, 12
+HIGH_LEVEL, PLATFORM, LINK = 8, 13, 15
+EXTERNAL_POSE = 8
+_TRAJECTORY_MEMORY = 0x12
+_ARM, _RECOVER, _EMERGENCY, _KEEPALIVE, _STATE = 1, 2, 3, 4, 12
 
 
 def address(packet: bytes) -> tuple[int, int]:
@@ -25,12 +30,15 @@ def _packet(port: int, channel: int, payload: bytes) -> bytes:
 
 
 class Crtp:
-    def __init__(self, drone: Crazyflie, version: int = 12) -> None:
+    def __init__(
+        self, drone: Crazyflie, version: int = 12, release: str = "2026.08", has_battery: bool = True
+    ) -> None:
+        """`version` is the protocol's. Firmware that is built for a simulator may have no battery."""
         self.drone = drone
-        self.log = LogService(drone)
+        self.log = LogService(drone, has_battery)
         self.on_velocity: Callable[[np.ndarray], None] | None = None
         self._parameters = ParameterService(drone)
-        self._version = version
+        self._version, self._release = version, release
 
     def reboot(self) -> None:
         self.drone.reboot()
@@ -52,9 +60,11 @@ class Crtp:
         if port == LINK:
             return {0: data, 1: b"Bitcraze Crazyflie".ljust(30, b"\0")}.get(channel)
         if (port, channel) == (PLATFORM, 1):
-            return struct.pack("<Bi", 0, self._version) if data[0] == 0 else None
-        if (port, channel) == (MEMORY, 0):
-            return b"\x01\x00"
+            return {0: struct.pack("<Bi", 0, self._version), 1: b"\x01" + self._release.encode()}[data[0]]
+        if port == MEMORY:
+            return self._access_memory(channel, data)
+        if port == HIGH_LEVEL:
+            return self._command_high_level(data)
         if port == LOG:
             return self.log.answer(channel, data)
         if port == PARAMETERS:
@@ -73,6 +83,26 @@ class Crtp:
             self.drone.command(None)
         return None
 
+    def _access_memory(self, channel: int, data: bytes) -> bytes | None:
+        """The only memory, number 0, is the trajectories'."""
+        if channel == 0:
+            details = struct.pack("<BBBI8x", 2, 0, _TRAJECTORY_MEMORY, MEMORY_BYTES)
+            return {1: b"\x01\x01", 2: details}[data[0]]
+        number, start = struct.unpack_from("<BI", data)
+        if number or (channel == 1 and start + data[5] > MEMORY_BYTES):
+            return data[:5] + bytes([errno.EIO])
+        if channel == 1:
+            return data[:5] + b"\0" + self.drone.high_level.memory[start : start + data[5]]
+        return data[:5] + bytes([self.drone.high_level.write(start, data[5:])])
+
+    def _command_high_level(self, data: bytes) -> bytes:
+        error = self.drone.command_high_level(data)
+        if self.on_velocity and data[0] in (START, OLD_START) and self.drone.parameters["posCtlPid.xKff"]:
+            goal = self.drone.high_level.setpoint(self.drone.time)  # with that gain, a velocity
+            if goal is not None:
+                self.on_velocity(goal * (1, 1, 1, 0))
+        return data[:3].ljust(3, b"\0") + bytes([error])
+
     def _command(self, data: bytes) -> None:
         if data[0] not in ((1, 8) if self._version >= 9 else (1,)):
             self.drone.command(None)  # a stop, or an unknown type
@@ -89,8 +119,10 @@ class Crtp:
     def _localize(self, channel: int, data: bytes) -> None:
         if channel == 0:
             self.drone.external_position(np.array(struct.unpack("<3f", data)))
-        elif data[0] == _EXTERNAL_POSE:
-            self.drone.external_position(np.array(struct.unpack_from("<3f", data, 1)))
+        elif data[0] == EXTERNAL_POSE:
+            *position, x, y, z, w = struct.unpack("<7f", data[1:])
+            self.drone.external_position(np.array(position))
+            self.drone.external_attitude(np.array(quat2euler((w, x, y, z))))
         elif data[0] in (_EMERGENCY, _KEEPALIVE):
             self._supervise(data)
 

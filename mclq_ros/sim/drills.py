@@ -18,6 +18,7 @@ SIGNALLED = {
     "planner-frozen": ("planner", signal.SIGSTOP),
     "tracker-killed": ("tracker", signal.SIGKILL),
     "bridge-terminated": ("bridge", signal.SIGTERM),
+    "bridge-killed": ("bridge", signal.SIGKILL),
 }
 DRILLS = (
     *SIGNALLED,

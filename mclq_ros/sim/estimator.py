@@ -57,11 +57,19 @@ class Estimator:
             self.reset(*self._initial)
 
     def correct(self, position: np.ndarray) -> None:
+        self._fuse(slice(0, 3), position - self.position, POSITION_NOISE)
+
+    def correct_attitude(self, attitude: np.ndarray, deviation: float) -> None:
+        """Takes a roll, pitch and yaw, each with that standard deviation."""
+        error = (attitude - self.attitude + math.pi) % math.tau - math.pi
+        self._fuse(slice(6, 9), error, deviation**2 * np.eye(3))
+
+    def _fuse(self, part: slice, error: np.ndarray, noise: np.ndarray) -> None:
         covariance = self.covariance
-        gain = covariance[:, :3] @ np.linalg.inv(covariance[:3, :3] + POSITION_NOISE)
-        change = gain @ (position - self.position)
+        gain = covariance[:, part] @ np.linalg.inv(covariance[part, part] + noise)
+        change = gain @ error
         self.position = self.position + change[:3]
         self.velocity = self.velocity + change[3:6]
         self.attitude = self.attitude + change[6:]
-        covariance = covariance - gain @ covariance[:3]
+        covariance = covariance - gain @ covariance[part]
         self.covariance = (covariance + covariance.T) / 2

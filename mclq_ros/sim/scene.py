@@ -11,7 +11,6 @@ from mclq_core.evaluation import Score, on_ticks
 from mclq_core.evaluation.simulated_people import PATTERNS, study_walk
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.concerns import concerns
-from mclq_core.flight.protective_landing import SETTING_DOWN
 from mclq_core.flight.room import OBSTACLE_PARAMETERS, Room
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
@@ -19,6 +18,7 @@ from mclq_ros.parameters.tracker import MAX_PEOPLE
 from mclq_ros.recordings.walks import read_walks
 from mclq_ros.sim.crazyflie import Crazyflie
 from mclq_ros.sim.steered import SteeredPerson
+from mclq_ros.sim.unattended import Unattended
 
 START_CLEARANCE = 1.5  # m from people
 START_SPACE = 0.2  # m from the fence
@@ -90,6 +90,7 @@ class Scene:
         self._names = [person_name(index) for index in range(self._tracks.shape[1])]
         self._began = math.inf
         self._scores: list[Score] = []
+        self._unattended = Unattended()
         self._has_flown = self._on_task = False
         self._chasing = settings["walkers.pattern"] == "chase" and not settings["walkers.file"]
         chasers = enumerate(self._tracks[0]) if self._chasing else ()
@@ -123,9 +124,9 @@ class Scene:
                 return float(x), float(y)
         raise ValueError("The obstacles leave no floor for the drone. Remove some, or widen the fence.")
 
-    def hear_state(self, state: str, reason: str = "") -> None:
-        """Takes the bridge's state and reason."""
-        self._on_task = state in ("flying", "holding") or (state == "landing" and SETTING_DOWN in reason)
+    def hear_state(self, state: str, protection: str = "") -> None:
+        """Takes those fields of the bridge's status."""
+        self._on_task = state in ("flying", "holding") or (state, protection) == ("landing", "setting_down")
 
     def drag(self, name: str, place: tuple[float, float]) -> None:
         """Has that person walk to `place` and stay. With NaN, they go back to what they were doing."""
@@ -155,6 +156,7 @@ class Scene:
         if self._time is not None and drone.time > self._time:
             self._steer(drone.time, drone.time - self._time, drone.body.position)
         self._time = drone.time
+        self._unattended.observe(drone)
         if drone.body.airborne:
             self._has_flown = True
             self._scores[-1].add(drone.body.position, self.people(drone.time))
@@ -172,6 +174,7 @@ class Scene:
             "landed": self._has_flown and down and not drone.body.fell,
             "fell": drone.body.fell,
             "touchdown_m_s": drone.body.touchdown_speed,  # sideways
+            "link_loss_m": self._unattended.farthest,
         }
 
     def _on_walks(self, now: float) -> np.ndarray:

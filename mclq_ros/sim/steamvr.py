@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from transforms3d.euler import euler2mat
+from transforms3d.quaternions import quat2mat
 
 from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
 from mclq_ros.sim.vive import BASE_STATION, ViveDevice
@@ -28,7 +29,7 @@ UNIVERSE = 1_700_000_000
 NOISE = 0.0005  # m
 _RESTART_SHIFT = 0.015  # m
 _NOT_RUNNING = 121
-_ACTIVATED, _DEACTIVATED = 100, 101
+_ACTIVATED, _DEACTIVATED, _UNIVERSE_CHANGED = 100, 101, 801
 
 # Rows are SteamVR's right, up and back. Written out apart from the tracker's, so that a slip in either shows.
 _VR_AXES = np.array([[0.0, -1.0, 0.0], [0.0, 0.0, 1.0], [-1.0, 0.0, 0.0]])
@@ -49,6 +50,7 @@ class SimulatedSteamVR:
         self.universe = UNIVERSE
         self.quit_acknowledged = False
         self.events: deque[int] = deque(maxlen=256)
+        self._universe_changes: deque[tuple[int, int]] = deque()  # what each such event says: from, and to
         self.devices: dict[str, ViveDevice] = {}  # by the name of the body that carries each
         self.slots: list[ViveDevice | None] = [None]  # the first is for a headset
         for serial, corner in ("LHB-SIM-A", 3.2), ("LHB-SIM-B", -3.2):
@@ -68,6 +70,16 @@ class SimulatedSteamVR:
             if present != device.connected:
                 device.connected = present
                 self.events.append(_ACTIVATED if present else _DEACTIVATED)
+
+    def turn(self, name: str, wxyz: Sequence[float]) -> None:
+        """Take a body's true attitude."""
+        if name in self.devices:
+            self.devices[name].rotation = quat2mat(wxyz)
+
+    def announce_universe(self, previous: int, current: int) -> None:
+        """SteamVR announces universe 0 when a headset loses tracking, while the other devices carry on."""
+        self.events.append(_UNIVERSE_CHANGED)
+        self._universe_changes.append((previous, current))
 
     def drill(self, fault: str) -> None:
         """Play `fault`, if it is one of tracking, on the drone or the first person."""
@@ -142,6 +154,7 @@ class SimulatedSteamVR:
         self._token += 1
         self._client_is_orphaned = False
         self.events.clear()
+        self._universe_changes.clear()
         return self._token
 
     def _device(self, slot: int) -> ViveDevice | None:
@@ -155,6 +168,9 @@ class SimulatedSteamVR:
         if not self.events:
             return False
         event[0].eventType = self.events.popleft()
+        if event[0].eventType == _UNIVERSE_CHANGED:
+            change = event[0].data.chaperone
+            change.m_nPreviousUniverse, change.m_nCurrentUniverse = self._universe_changes.popleft()
         return True
 
     def _serial(self, slot: int, _key: int, buffer: int | None, size: int, error: Any) -> int:

@@ -11,6 +11,7 @@ from mclq_ros.sim.crazyflie import Crazyflie
 
 _LOG_FORMATS = {1: "B", 2: "H", 3: "I", 4: "b", 5: "h", 6: "i", 7: "f", 8: "e"}
 _LOG_TYPES = {"lighthouse.status": 1, "pm.state": 4, "supervisor.info": 2}  # the rest are floats
+_BYTE_PARAMETERS = "stabilizer.", "deck.", "kalman.reset"  # the rest are floats
 _PARAMETER_CODES = {"B": 8, "f": 6}
 _MAX_BLOCKS, _MAX_BLOCK_BYTES = 16, 26
 _DELETE, _START, _STOP, _RESET, _CREATE, _APPEND = 2, 3, 4, 5, 6, 7
@@ -29,7 +30,9 @@ def _contents(request: bytes, entries: list[tuple[int, str]]) -> bytes | None:
 class ParameterService:
     def __init__(self, drone: Crazyflie) -> None:
         self._drone = drone
-        self._formats = [(name, "f" if "initial" in name else "B") for name in drone.parameters]
+        self._formats = [
+            (name, "B" if name.startswith(_BYTE_PARAMETERS) else "f") for name in drone.parameters
+        ]
 
     def answer(self, channel: int, request: bytes) -> bytes | None:
         if channel == 0:
@@ -52,9 +55,9 @@ class _Block:
 
 
 class LogService:
-    def __init__(self, drone: Crazyflie) -> None:
+    def __init__(self, drone: Crazyflie, has_battery: bool = True) -> None:
         self._drone = drone
-        self._names = list(drone.variables())
+        self._names = [name for name in drone.variables() if has_battery or not name.startswith("pm.")]
         self.blocks: dict[int, _Block] = {}
 
     def answer(self, channel: int, request: bytes) -> bytes | None:

@@ -17,7 +17,8 @@ def private_folder() -> Path:
     found = folder.lstat()
     if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
         raise OSError(
-            f"{folder} is not a folder that only you can open. Remove it, or name another in MCLQ_SOCKET_DIR."
+            f"{folder} is not a folder that only you can open. Run chmod 700 on it, remove it, "
+            "or name another in MCLQ_SOCKET_DIR."
         )
     return folder
 

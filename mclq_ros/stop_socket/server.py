@@ -34,6 +34,7 @@ class StopSocket:
         warn: Callable[[str], object],
     ) -> None:
         self._namespace, self._obey, self._state = namespace, obey, state
+        self.problem = ""  # why it is not open
         self._path: Path | None = None
         self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -42,7 +43,8 @@ class StopSocket:
             self._socket.bind(str(path))
             self._path = path
         except OSError as error:
-            warn(f"No stop socket, so `mclq emergency` will take a second or more: {error}")
+            self.problem = f"No stop socket, so `mclq emergency` will take a second or more: {error}"
+            warn(self.problem)
 
     def serve(self) -> None:
         """Answers the requests that are waiting. Call it every tick."""

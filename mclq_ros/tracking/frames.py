@@ -31,6 +31,9 @@ class FrameTree:
         self._wanted = set(tracked)  # a robot's many other frames are not kept
         self._links: dict[str, tuple[Reading, float]] = {}  # by child, with when it was heard
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._links
+
     def hear(self, now: float, links: Iterable[Reading]) -> None:
         """Take transforms. Static ones are heard at infinity."""
         for link in links:

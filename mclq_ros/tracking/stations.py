@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from transforms3d.quaternions import mat2quat, quat2mat
+from transforms3d.quaternions import mat2quat, quat2axangle, quat2mat
 
 MAX_SHIFT = 0.05  # m; a restart of SteamVR accounts for 2 cm
 MAX_TURN = 1.0  # degrees, which is as much at 3 m
-_GROSS = 5  # times either
+# SteamVR goes on refining its map, by up to 9 cm and 1.6° a station in public logs, while its frame stays.
+_NUDGE, _GROSS = 2, 5  # times either
 
 
 class Pose(NamedTuple):
@@ -57,12 +58,25 @@ class Layout:
         common = [serial for serial in self.stations if serial in stations]
         if self.stations and not common:
             return Change(f"SteamVR sees none of the base stations {', '.join(self.stations)}")
-        worst, change = 1.0, Change()
-        for serial in common:
-            then, now = self.stations[serial], stations[serial]
-            shift = math.dist(then.translation, now.translation)
-            turn = math.degrees(math.acos(np.clip((np.vdot(then.rotation, now.rotation) - 1) / 2, -1, 1)))
-            if (size := max(shift / MAX_SHIFT, turn / MAX_TURN)) > worst:
-                text = f"base station {serial} has moved by {100 * shift:.0f} cm and {turn:.0f}°"
-                worst, change = size, Change(text, size > _GROSS)
-        return change
+        moves = {serial: _move(self.stations[serial], stations[serial]) for serial in common}
+        if not moves:
+            return Change()
+        serial = max(moves, key=lambda serial: _size(moves[serial]))
+        size, shared = _size(moves[serial]), _size(np.mean(list(moves.values()), axis=0))
+        if size <= _NUDGE and shared <= 1:  # a move of the frame itself would be shared by every station
+            return Change()
+        shift, turn = np.linalg.norm(moves[serial], axis=1)
+        return Change(
+            f"base station {serial} has moved by {100 * shift:.0f} cm and {turn:.0f}°", size > _GROSS
+        )
+
+
+def _move(then: Pose, now: Pose) -> np.ndarray:
+    """The shift in metres, and the turn as a rotation vector in degrees."""
+    axis, angle = quat2axangle(mat2quat(now.rotation @ then.rotation.T))
+    return np.array([now.translation - then.translation, math.degrees(angle) * axis])
+
+
+def _size(move: np.ndarray) -> float:
+    """As a multiple of the limit that it comes nearest to."""
+    return float((np.linalg.norm(move, axis=1) / (MAX_SHIFT, MAX_TURN)).max())

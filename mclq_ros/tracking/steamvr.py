@@ -66,6 +66,8 @@ class SteamVR:
         self.devices: dict[str, Device] = {}
         self.world_moved = False  # the standing frame changed after a pose was read in it
         self._has_tracked = False
+        self._universe = 0  # the first that it was known to be in
+        self._before_loss: Layout | None = None  # while SteamVR says that it is in no universe
         self._next_scan = -np.inf
         self._event = vr.VREvent_t()
         self._poses = (vr.TrackedDevicePose_t * vr.k_unMaxTrackedDeviceCount)()
@@ -104,6 +106,8 @@ class SteamVR:
         self._system.getDeviceToAbsoluteTrackingPose(self._vr.TrackingUniverseStanding, 0.0, self._poses)
         for device in self.devices.values():
             device.problem = self._read_pose(device)
+        if self._before_loss:
+            self.world_moved |= self.change_from(self._before_loss).is_gross
 
     def layout(self) -> Layout:
         """The universe and the base stations, as of the last poll."""
@@ -136,8 +140,22 @@ class SteamVR:
                 raise SteamVRError("SteamVR has quit. Start it again.")
             if kind in self._rescan_events:
                 self._next_scan = -np.inf
-            elif kind in (vr.VREvent_ChaperoneUniverseHasChanged, vr.VREvent_StandingZeroPoseReset):
+            elif kind == vr.VREvent_ChaperoneUniverseHasChanged:
+                change = self._event.data.chaperone
+                self._change_universe(change.m_nPreviousUniverse, change.m_nCurrentUniverse)
+            elif kind == vr.VREvent_StandingZeroPoseReset:
                 self.world_moved |= self._has_tracked
+
+    def _change_universe(self, previous: int, current: int) -> None:
+        """A headset that loses tracking sends SteamVR to universe 0 and back, and the frame stays put."""
+        if not self._has_tracked:
+            self._universe = current
+        elif current:
+            self.world_moved |= current != (self._universe or previous)
+            self._before_loss = None
+        else:
+            self._universe = self._universe or previous
+            self._before_loss = self._before_loss or Layout(self._universe, self._stations())
 
     def _scan(self) -> None:
         vr = self._vr
@@ -162,6 +180,7 @@ class SteamVR:
                 device.battery = self._system.getFloatTrackedDeviceProperty(
                     slot, vr.Prop_DeviceBatteryPercentage_Float
                 )
+        self._universe = self._universe or next(iter(self._universes()), 0)
 
     def _read_pose(self, device: Device) -> str:
         pose = None if device.slot is None else self._poses[device.slot]

@@ -12,7 +12,8 @@ from mclq_ros.tracking.body import Body
 from mclq_ros.tracking.frames import FrameTree, Reading
 
 TF = "tf2_msgs/msg/TFMessage"
-NAMED_POSES = "motion_capture_tracking_interfaces/msg/NamedPoseArray"
+NAMED_POSES = tuple(f"motion_capture_tracking_interfaces/msg/NamedPoseArray{end}" for end in ("", "V2"))
+_MOCAP = "_mocap"
 _MOST_NAMES = 50  # remembered, to suggest one
 
 
@@ -41,7 +42,7 @@ READERS: dict[str, Callable[[Any], list[Reading]]] = {
     "geometry_msgs/msg/TransformStamped": lambda m: [_transform(m)],
     "nav_msgs/msg/Odometry": lambda m: [_pose(m.child_frame_id, m, m.pose.pose)],
     TF: lambda m: [_transform(transform) for transform in m.transforms],
-    NAMED_POSES: lambda m: [_pose(entry.name, m, entry.pose) for entry in m.poses],
+    **dict.fromkeys(NAMED_POSES, lambda m: [_pose(entry.name, m, entry.pose) for entry in m.poses]),
 }
 
 
@@ -50,7 +51,7 @@ class PoseTopic:
 
     def __init__(self, bodies: Sequence[Body], frame: str) -> None:
         self.bodies = bodies
-        self._tree = FrameTree(frame, map(_wanted, bodies))
+        self._tree = FrameTree(frame, (_wanted(body) + end for body in bodies for end in ("", _MOCAP)))
         self._names: set[str] = set()
         self._found: set[Body] = set()
 
@@ -68,8 +69,8 @@ class PoseTopic:
             self._tree.hear(now, readings)
         for body in self.bodies:
             if kind == TF:
-                pose = self._tree.pose(now, _wanted(body))
-            elif kind == NAMED_POSES or self.is_shared:
+                pose = self._tree.pose(now, self._frame_of(body))
+            elif kind in NAMED_POSES or self.is_shared:
                 pose = next((reading for reading in readings if reading.name == _wanted(body)), None)
             elif len(self._names) > 1:
                 body.problem = f"it carries {self._listing()}: choose one, as in {body.binding.source}:NAME"
@@ -98,6 +99,11 @@ class PoseTopic:
                 body.problem = f"it has no moving body or frame '{_wanted(body)}' (write TOPIC:NAME). {hint}"
             else:
                 body.problem = ""
+
+    def _frame_of(self, body: Body) -> str:
+        """Crazyswarm2 calls a tracked body's frame NAME_mocap. That serves while there is no frame NAME."""
+        name = _wanted(body)
+        return name if name in self._tree else name + _MOCAP
 
     def _listing(self) -> str:
         return ", ".join(f"'{name}'" for name in sorted(self._names)[:5])

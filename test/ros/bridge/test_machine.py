@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from fixtures.rig import Rig
 from mclq_ros.bridge.machine import State
 from mclq_ros.sim.supervisor import Mode
 
@@ -238,16 +239,16 @@ def test_the_drone_lands_after_a_radio_dropout(make_rig, source):
 
 
 @pytest.mark.parametrize(("watchdog", "seconds"), [(False, 2.0), (True, 1.0)])
-def test_without_radio_the_firmware_stops_the_motors(make_rig, watchdog, seconds):
-    rig = make_rig({"estop_watchdog": watchdog}).take_off()
+def test_without_radio_the_firmware_stops_the_motors(watchdog, seconds):
+    rig = Rig({"estop_watchdog": watchdog}).take_off()
     rig.run(3)
     rig.silent = {"uplink", "downlink"}
     assert rig.run(5, until=lambda: not rig.drone.motors_on) == pytest.approx(seconds, abs=0.1)
 
 
-def test_a_long_lookahead_keeps_even_a_drone_without_radio_inside_the_fence(make_rig):
+def test_a_long_lookahead_keeps_even_a_drone_without_radio_inside_the_fence():
     for lost_at in np.arange(-2.0, 2.8, 1.1):
-        rig = make_rig({"fence.lookahead": 3.0}, start=(-2.5, 1.0)).take_off()
+        rig = Rig({"fence.lookahead": 3.0}, start=(-2.5, 1.0)).take_off()
         rig.command = (1.5, 0.0, 0.0)
         rig.run(20, until=lambda rig=rig, x=lost_at: rig.position[0] > x)
         rig.silent = {"uplink", "downlink"}

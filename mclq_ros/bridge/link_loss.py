@@ -1,0 +1,48 @@
+"""What the drone does once commands stop: it coasts, or it lands on a plan that came with the last one."""
+
+from __future__ import annotations
+
+import math
+
+from mclq_core.parameters import Values
+from mclq_ros.bridge.drift import Drift
+from mclq_ros.bridge.limits import REST_MARGIN
+from mclq_ros.bridge.motion import Motion
+from mclq_ros.bridge.signals import Fallback
+
+# With `link_loss: land`, in seconds after the last command.
+BRAKE_AFTER = 0.08  # longer than the bridge's own longest pause, 50 ms
+SINK_AFTER = 0.4  # a shorter gap leaves the drone at its height, and the flight goes on
+SINK_SPEED = 1.0  # m/s; quick, since a drone without positions drifts further with every moment
+
+_SPARE_DESCENT = 1.2  # times the height
+_TILT_SECONDS = 0.3  # that braking takes beyond speed / deceleration
+_GRAVITY = 9.81
+
+
+def lands_itself(settings: Values) -> bool:
+    return bool(settings["link_loss"] == "land")
+
+
+def plan_fallback(height: float, climb: float, motion: Motion, drift: Drift | None) -> Fallback:
+    """For a drone `height` above the floor, which is to keep the vertical speed `climb` while it brakes.
+
+    `drift` is given if the drone loses its positions together with its commands.
+    """
+    falling = max(height, 0.0) / SINK_SPEED
+    at_rest = BRAKE_AFTER + _TILT_SECONDS + abs(motion.velocity) / motion.response.limit
+    sink_at = max(SINK_AFTER, at_rest - falling)  # a low, fast drone must not touch down sliding
+    times = BRAKE_AFTER, sink_at, sink_at + _SPARE_DESCENT * falling + 0.1
+    first, second, last = (drift.foresee(time, motion.velocity, at_rest) if drift else 0j for time in times)
+    return Fallback(times, (first, second, last), climb)
+
+
+def coast_seconds(settings: Values) -> float:
+    """From the last command until a coasting drone has lost its motors and fallen from its task's height."""
+    return (1.0 if settings["estop_watchdog"] else 2.0) + math.sqrt(2 * settings["task.height"] / _GRAVITY)
+
+
+def coast_beyond_fence(settings: Values) -> float:
+    """Metres, for a drone that loses its link at top speed, just before the fence would have slowed it."""
+    unchecked = coast_seconds(settings) - settings["fence.lookahead"]
+    return float(max(settings["drone.max_speed"] * unchecked - REST_MARGIN, 0.0))

@@ -1,0 +1,18 @@
+"""The states of a flight, as `flight_status` names them."""
+
+import enum
+
+STATUS_SECONDS = 0.1  # between two reports of an unchanged state
+
+
+class State(str, enum.Enum):
+    DISCONNECTED = "disconnected"
+    GROUNDED = "grounded"
+    TAKING_OFF = "taking_off"
+    FLYING = "flying"
+    HOLDING = "holding"
+    LANDING = "landing"
+    STOPPED = "stopped"
+
+
+AIRBORNE = (State.TAKING_OFF, State.FLYING, State.HOLDING, State.LANDING)
