@@ -17,6 +17,7 @@ SINK_SPEED = 1.0  # m/s; quick, since a drone without positions drifts further w
 
 _SPARE_DESCENT = 1.2  # times the height
 _TILT_SECONDS = 0.3  # that braking takes beyond speed / deceleration
+_COAST_GAIN = 1.15  # a drone levels out by its own false tilt, and so can gather speed as it coasts
 _GRAVITY = 9.81
 
 
@@ -37,12 +38,13 @@ def plan_fallback(height: float, climb: float, motion: Motion, drift: Drift | No
     return Fallback(times, (first, second, last), climb)
 
 
-def coast_seconds(settings: Values) -> float:
-    """From the last command until a coasting drone has lost its motors and fallen from its task's height."""
-    return (1.0 if settings["estop_watchdog"] else 2.0) + math.sqrt(2 * settings["task.height"] / _GRAVITY)
+def coast_distance(settings: Values) -> float:
+    """Metres that a drone at top speed can travel until it has lost its motors and fallen from its task."""
+    seconds = (1.0 if settings["estop_watchdog"] else 2.0) + math.sqrt(2 * settings["task.height"] / _GRAVITY)
+    return float(_COAST_GAIN * settings["drone.max_speed"] * seconds)
 
 
 def coast_beyond_fence(settings: Values) -> float:
-    """Metres, for a drone that loses its link at top speed, just before the fence would have slowed it."""
-    unchecked = coast_seconds(settings) - settings["fence.lookahead"]
-    return float(max(settings["drone.max_speed"] * unchecked - REST_MARGIN, 0.0))
+    """Metres, for a drone that loses its link just before the fence would have slowed it."""
+    inside = settings["drone.max_speed"] * settings["fence.lookahead"] + REST_MARGIN
+    return float(max(coast_distance(settings) - inside, 0.0))

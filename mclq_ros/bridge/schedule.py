@@ -1,4 +1,4 @@
-"""A command and its fallback as a trajectory that the drone plays by itself. docs/safety.md explains why.
+"""A command and its fallback as a trajectory that the drone plays by itself. docs/link-loss.md explains why.
 
 With GAINS, the firmware's position loop passes its setpoint straight on to the velocity loop. A trajectory's
 x, y and z are then velocities, and the drone answers them exactly as it answers velocity setpoints.

@@ -19,7 +19,8 @@ _DEFINITIONS = {
         "NamedPose": "string name\ngeometry_msgs/Pose pose\n",
         "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses\n",
         "LatencyInfo": "string source\nuint32 latency\n",
-        "NamedPoseArrayV2": "std_msgs/Header header\nuint64 timestamp\nLatencyInfo[] latencies\nNamedPose[] poses\n",
+        "NamedPoseArrayV2": "std_msgs/Header header\nuint64 timestamp\n"
+        "LatencyInfo[] latencies\nNamedPose[] poses\n",
     },
 }
 

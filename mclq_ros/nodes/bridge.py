@@ -32,7 +32,7 @@ from mclq_ros.parameters.tracker import DRONE, own_frame
 from mclq_ros.stop_socket.server import StopSocket
 
 TICK_SECONDS = 0.02
-# Seconds between commands, by `link_loss`: a faster stream would crowd the radio. A schedule takes two packets.
+# Seconds between commands, by `link_loss`: a faster stream would crowd the radio. `land` sends two packets.
 SHORTEST_GAP = {"coast": 0.004, "land": 0.01}
 ACCEPTED = {
     "takeoff": "Taking off",

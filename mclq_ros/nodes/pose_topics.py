@@ -52,7 +52,8 @@ class PoseSubscription:
         message_type = installed_type(kind)
         if message_type is None:
             if thread or not can_generate(kind):
-                return f"{kind} is not installed: install or update {kind.partition('/')[0]}. {self._failure}".strip()
+                package = kind.partition("/")[0]
+                return f"{kind} is not installed: install or update {package}. {self._failure}".strip()
             self._generating[kind] = threading.Thread(target=self._generate, args=[kind], daemon=True)
             self._generating[kind].start()
             return self._subscribe(kind)

@@ -48,8 +48,7 @@ class Air:
         only the newest of each kind waits.
         """
         waiting = {_kind(other): other for other in self.uplink[UPLINK_PACKETS:]}
-        # The notice that setpoints have stopped stays behind them, and a trajectory's start behind its upload.
-        if address(packet) in ((SETPOINT, 1), (HIGH_LEVEL, 0)):
+        if address(packet) == (SETPOINT, 1):  # the notice that setpoints have stopped stays behind them
             waiting.pop(_kind(packet), None)
         self.uplink[UPLINK_PACKETS:] = (waiting | {_kind(packet): packet}).values()
 

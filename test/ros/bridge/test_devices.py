@@ -2,10 +2,13 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from fixtures.rig import Rig
+from mclq_ros.bridge.deck import DeckWatch
 from mclq_ros.bridge.logs import STAMP_WRAP, DroneClock, LinkError
 from mclq_ros.bridge.machine import State
 from mclq_ros.bridge.signals import Pose, Telemetry
@@ -160,3 +163,43 @@ def test_a_drone_that_arms_itself_is_never_disarmed(make_rig):
     rig = make_rig()
     land(rig)
     assert rig.come_down() and not any(order.disarm for order in rig.orders)
+
+
+@pytest.mark.parametrize("phase", [0.0, 0.12, 0.26, 0.38])
+def test_a_blinded_deck_is_noticed_within_0_3_s_whenever_it_happens(phase):
+    rig = Rig({"pose_source": "onboard"}).take_off()
+    rig.run(phase)
+    rig.drone.blinded = True
+    assert rig.run(2, until=lambda: rig.state is State.HOLDING) <= 0.3
+
+
+def test_neither_a_hidden_base_station_nor_one_on_another_channel_is_taken_for_darkness():
+    hidden, unlogged = DeckWatch(), DeckWatch()
+    for sample in range(20):
+        assert not hidden.is_dark((0.3, 0.5 + 1e-4 * sample), 1e-6 * 1.5**sample)
+        assert not unlogged.is_dark((0.0, 0.0), 1e-6 * (1 + sample % 3))
+
+
+def test_the_firmwares_refusal_blocks_a_take_off_and_a_simulators_missing_battery_does_not():
+    rig = Rig()
+    rig.run(3)
+    rig.inputs.voltage = math.nan
+    rig.inputs.hear_telemetry(
+        replace(rig.inputs.telemetry, has_battery=False, voltage=math.nan, refusal="no")
+    )
+    assert rig.machine.blockers(rig.now) == ["no"]
+
+
+@pytest.mark.parametrize(("dropouts", "state"), [(6, State.FLYING), (14, State.GROUNDED)])
+def test_short_pose_dropouts_pause_a_climb_and_only_many_end_it_with_their_own_reason(dropouts, state):
+    rig = Rig()
+    rig.run(3)
+    rig.machine.takeoff(rig.now)
+    rig.run(0.6)
+    for _ in range(dropouts):
+        rig.silent = {"tracker"}
+        rig.run(0.4)
+        rig.silent = set()
+        rig.run(0.1)
+    rig.run(3)
+    assert rig.state is state and ("position is lost" in rig.machine.reason) == (state is State.GROUNDED)

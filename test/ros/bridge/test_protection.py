@@ -32,7 +32,7 @@ def chase(rig, speed, pilot=None, seconds=12):
 
 def assert_set_down(rig, closest):
     assert closest > 0.5 and rig.state is State.GROUNDED and not rig.drone.body.fell
-    assert "setting down: ann" in rig.machine.reason
+    assert "setting down: ann" in rig.machine.reason and rig.machine.protection == "setting_down"
     assert Room.of(rig.settings).free_space(rig.position) > 0
 
 
@@ -52,7 +52,7 @@ def test_the_pilots_landing_is_carried_out_before_a_chaser_arrives(make_rig, set
     rig = make_rig({**settings, "pose_source": source}).take_off()
     closest, reasons = chase(rig, speed, Pilot({**settings, "task.kind": "hover", "task.center": (1.5, 0)}))
     assert_set_down(rig, closest)
-    assert reasons[0] == "sinking: ann is closing in"
+    assert reasons[0] == "sinking: ann is closing in" and not rig.machine.interrupted
     assert min(order.velocity[2] for order in rig.orders) < -2 * rig.settings["vertical_speed"]
 
 
@@ -74,7 +74,7 @@ def test_it_stays_down_until_it_is_asked_and_then_flies_again(make_rig, build):
     rig.run(6)
     assert not rig.drone.motors_on
     rig.command = (0.0, 0.0, 0.0)
-    assert rig.take_off().machine.reason == ""
+    assert rig.take_off().machine.reason == rig.machine.protection == ""
 
 
 def test_it_climbs_back_by_itself_when_the_person_turns_away(make_rig):

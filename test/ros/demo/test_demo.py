@@ -69,6 +69,15 @@ def test_a_brisk_chaser_finds_the_drone_on_the_floor_and_it_takes_off_again_when
 
 
 @pytest.mark.flight
+def test_a_missing_stop_socket_is_told_before_the_flight_and_after_it(cli):
+    (cli.folder / "plain").mkdir()
+    (cli.folder / "plain").chmod(0o755)
+    cli.environment["MCLQ_SOCKET_DIR"] = str(cli.folder / "plain")
+    done = cli.run("demo", "--duration", "1", "--no-record")
+    assert "No stop socket" in done.stderr.partition("taking off")[0] and "No stop socket" in done.stdout
+
+
+@pytest.mark.flight
 def test_ctrl_c_lands_first_and_leaves_no_process(cli):
     demo = cli.start("demo", "--json", "--no-record", start_new_session=True)
     read_until(demo, "flying")

@@ -6,8 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from fixtures.rig import LINK_FAILURES
+from mclq_ros.bridge.link_loss import coast_distance
+from mclq_ros.demo.terminal import NOTABLE_STALL
+from mclq_ros.parameters.bridge import BRIDGE
 from mclq_ros.sim.drills import DRILLS
 
+PAGE = (Path(__file__).parents[3] / "docs" / "safety.md").read_text()
 HOLD_THEN_LAND = ["holding", "landing", "grounded"]
 # The states that follow the fault, and words of the reason.
 ENDINGS = {
@@ -27,42 +32,84 @@ ENDINGS = {
     "nan-command": (["landing", "grounded"], "not finite"),
     "second-commander": (["landing", "grounded"], "more than one node publishes cmd_vel"),
     "bridge-terminated": (["landing", "grounded"], "asked to exit"),
+    "bridge-killed": ([], None),
     "battery-low": (["landing", "grounded"], "battery"),
     "radio-lossy": (None, None),
     "cpu-overload": (None, None),
 }
-# Seconds to act where the fault takes time to show: the voltage is filtered, a queue grows, a status is slow.
-SLOWER = {"battery-low": 1.5, "radio-delayed": 0.6, "deck-blinded": 0.6, "person-frozen": 0.6}
+# Seconds to act where the fault takes time to show: the voltage is filtered, a queue or a variance grows.
+SLOWER = {"battery-low": 1.5, "radio-delayed": 0.6, "deck-blinded": 0.4, "person-frozen": 0.6}
 
 
-def test_the_safety_page_and_these_tests_cover_every_drill():
-    page = (Path(__file__).parents[3] / "docs" / "safety.md").read_text()
-    assert len(DRILLS) == 19 and set(ENDINGS) == set(DRILLS)
-    assert [drill for drill in DRILLS if f"`{drill}`" not in page] == []
-
-
-@pytest.mark.flight
-@pytest.mark.parametrize("drill", DRILLS)
-def test_a_drill_ends_as_documented(cli, drill):
-    result = cli.demo("--fault", drill, "--duration", "6", "--no-record")
-    if result["fault"] is None:  # a computer that stalls lands the drone before the fault can strike
-        result = cli.demo("--fault", drill, "--duration", "6", "--no-record")
-    states, words = ENDINGS[drill]
+def fly(cli, drill, *settings):
+    """The drill's result. One that a stalled computer has spoilt fails as that, and not as a wrong ending."""
+    result = cli.demo("--fault", drill, "--duration", "6", "--no-record", *(f"--set={s}" for s in settings))
+    spoilt = result["fault"] is None or any(
+        e["state"] != "flying" for e in result["events"] if 0 < e["t"] < 3
+    )
+    stall = f"The computer stalled for {result['stall_s']} s, so this flight says nothing about the drill."
+    assert not (spoilt and result["stall_s"] > NOTABLE_STALL), stall
     assert result["fault"] == drill, result["events"]
-    trespass = max(result["outside_fence_m"], result["in_obstacle_m"])
-    assert trespass <= (1.0 if drill == "radio-lost" else 0)  # 2.5 s at the cruise speed, from 1.5 m inside
-    assert (result["fell"], result["landed"]) == (drill == "radio-lost", drill != "radio-lost")
+    return result
+
+
+def assert_reaction(result, drill):
+    states, words = ENDINGS[drill]
+    account = f"The longest stall of the computer was {result['stall_s']} s. {result['events']}"
     if states is None:  # it may pause, but it finishes its task
-        assert result["events"][-1]["reason"] == "landing was requested"
-        assert result["intrusions"] == 0
+        assert result["events"][-1]["reason"] == "landing was requested", account
+        assert result["intrusions"] == 0, account
         return
     if drill == "second-commander" and result["events"][2]["state"] == "holding":
         states = HOLD_THEN_LAND  # before Kilted, which cannot tell the two apart and so heeds neither
     # A walker who comes near adds a reason, and so an event, to the state that the drone is in.
     changes = (next(run) for _, run in itertools.groupby(result["events"], lambda event: event["state"]))
     after = [event["state"] for event in changes if event["t"] >= 3.0]
-    assert after[: len(states)] == states, result["events"]
-    assert re.search(words, result["reason"])
-    assert result["reaction_s"] <= SLOWER.get(drill, 0.3)
-    if trespass:
-        pytest.xfail(f"It coasted {trespass:.2f} m too far: without a radio, nothing can brake the drone.")
+    assert after[: len(states)] == states, account
+    if drill == "bridge-killed":
+        assert not after and result["reaction_s"] is None, account
+    else:
+        assert re.search(words, result["reason"]), account
+        assert result["reaction_s"] <= SLOWER.get(drill, 0.3), account
+
+
+def assert_landed_inside(result):
+    assert result["landed"] and not result["fell"], result
+    assert result["outside_fence_m"] == result["in_obstacle_m"] == 0, result
+
+
+def test_the_safety_page_and_these_tests_cover_every_drill():
+    assert len(DRILLS) == 20 and set(ENDINGS) == set(DRILLS)
+    assert [drill for drill in DRILLS if f"`{drill}`" not in PAGE] == []
+
+
+@pytest.mark.flight
+@pytest.mark.parametrize("drill", DRILLS)
+def test_a_drill_ends_as_documented(cli, drill):
+    result = fly(cli, drill)
+    assert_reaction(result, drill)
+    if drill in ("radio-lost", "bridge-killed"):
+        documented = coast_distance(BRIDGE.resolve())
+        assert f"up to {documented:.1f} m" in PAGE
+        assert result["fell"] and 0 < result["link_loss_m"] <= documented
+    else:
+        assert_landed_inside(result)
+
+
+@pytest.mark.flight
+@pytest.mark.parametrize("source", ["tracker", "onboard"])
+@pytest.mark.parametrize("drill", LINK_FAILURES)
+def test_with_link_loss_land_the_drone_lands_near_where_its_commands_stopped(cli, drill, source):
+    result = fly(cli, drill, "link_loss=land", f"pose_source={source}")
+    assert_reaction(result, drill)
+    assert_landed_inside(result)
+    assert 0 < result["link_loss_m"] <= 1.2
+
+
+# Those that the mode could change. The faults of the rest are flown in both modes in test/ros/bridge.
+@pytest.mark.flight
+@pytest.mark.parametrize("drill", ["radio-lossy", "radio-delayed", "bridge-terminated", "cpu-overload"])
+def test_with_link_loss_land_another_drill_ends_as_it_does_without(cli, drill):
+    result = fly(cli, drill, "link_loss=land")
+    assert_reaction(result, drill)
+    assert_landed_inside(result)

@@ -13,7 +13,7 @@ from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
 from mclq_ros.tracking.calibration import Calibration, default_path
 from mclq_ros.tracking.steamvr import SteamVR
 
-LAB = ["uri=radio://0/80/2M", "people=[ann=SIM-ann]", "pose_source=onboard"]
+LAB = ["uri=radio://0/80/2M", "people=[ann=SIM-ann]", "pose_source=onboard", "link_loss=land"]
 
 
 @pytest.fixture
@@ -64,6 +64,9 @@ def test_a_lab_in_good_order_passes_without_a_word(doctor):
         (["protective_landing=false"], 0, "Set 'protective_landing'"),
         (["people=[]"], 0, "nobody is tracked"),
         (["uri="], 0, "no 'uri'"),
+        (["link_loss=coast"], 0, "up to 3.4 m beyond this fence"),
+        (["link_loss=coast", "drone.max_speed=1"], 0, "up to 2.2 m beyond this fence"),
+        (["estop_watchdog=true"], 1, "would cut the motors"),
     ],
 )
 def test_a_mistake_in_the_configuration_is_named_with_its_cure(doctor, assignments, status, words):
@@ -73,14 +76,21 @@ def test_a_mistake_in_the_configuration_is_named_with_its_cure(doctor, assignmen
 
 
 def test_a_moved_base_station_fails_and_a_calibration_that_cannot_tell_is_a_warning(doctor):
-    doctor.runtime.slots[1].position[0] += 0.1
+    doctor.runtime.slots[1].position[0] += 0.12
     status, complaints = doctor()
     assert status == 1
-    assert "LHB-SIM-A has moved by 10 cm" in complaints
+    assert "LHB-SIM-A has moved by 12 cm" in complaints
     Calibration(TRUE_ROOM.rotation, TRUE_ROOM.translation).save(default_path())
     status, complaints = doctor()
     assert status == 0
     assert "holds no base stations" in complaints
+
+
+def test_a_folder_in_which_no_stop_socket_can_be_opened_is_named(doctor, tmp_path, monkeypatch):
+    (tmp_path / "plain").mkdir()
+    (tmp_path / "plain").chmod(0o755)
+    monkeypatch.setenv("MCLQ_SOCKET_DIR", str(tmp_path / "plain"))
+    assert "No stop socket" in doctor()[1] and "chmod 700" in doctor()[1]
 
 
 def test_a_missing_parameter_file_is_a_failure(doctor):

@@ -24,25 +24,30 @@ pytestmark = pytest.mark.flight
 class Lab:
     """A drone with a deck, that faces +y."""
 
-    def __init__(self, ros, stack):
-        self.setpoints, self.newest = [], {}
+    def __init__(self, ros, stack, topic, link_loss):
+        self.setpoints, self.newest, self._topic = [], {}, topic
         crtp = Crtp(Crazyflie(time.monotonic(), (0.0, -2.0), yaw=math.pi / 2, deck=True))
         crtp.on_velocity = self.setpoints.append
         radio = stack.enter_context(contextlib.closing(Radio(crtp)))
         values = {"uri": radio.uri, "pose_source": "onboard", "task.height": 0.6, "timeout.hold": 0.5}
-        values |= {"takeoff.auto": True, "takeoff.alone": True}
-        self.bridge = Bridge(parameter_overrides=[Parameter(name, value=v) for name, v in values.items()])
+        values |= {"takeoff.auto": True, "takeoff.alone": True, "link_loss": link_loss}
+        self.bridge = Bridge(
+            parameter_overrides=[Parameter(name, value=v) for name, v in values.items()],
+            cli_args=["--ros-args", "-r", f"cmd_vel:={topic}"],
+        )
         self._user, self._executor = ros.create_node("user"), SingleThreadedExecutor()
         for node in (self.bridge, self._user):
             stack.callback(node.destroy_node)
             self._executor.add_node(node)
+        if topic != "cmd_vel":  # another robot's, and none of the bridge's business
+            self._others = [self._user.create_publisher(TwistStamped, "cmd_vel", 1) for _ in range(2)]
         topics = {"flight_status": FlightStatus, "drone/odom": Odometry, "drone/battery": BatteryState}
         for topic, kind in topics.items():
             self.newest[kind] = kind()
             self._user.create_subscription(kind, topic, lambda m: self.newest.update({type(m): m}), 1)
 
     def command(self, x, y):
-        publisher, message = self._user.create_publisher(TwistStamped, "cmd_vel", 1), TwistStamped()
+        publisher, message = self._user.create_publisher(TwistStamped, self._topic, 1), TwistStamped()
         message.twist.linear.x, message.twist.linear.y = x, y
         self._user.create_timer(0.02, lambda: publisher.publish(message))
 
@@ -53,13 +58,19 @@ class Lab:
             self._executor.spin_once(timeout_sec=0.05)
 
 
-@pytest.mark.parametrize("senders_are_named", [True, False], ids=["as installed", "as on Humble"])
-def test_one_commander_flies_the_drone_and_a_second_cannot(ros, monkeypatch, senders_are_named):
+@pytest.mark.parametrize(
+    ("senders_are_named", "topic", "link_loss"),
+    [(True, "cmd_vel", "land"), (False, "cmd_vel", "coast"), (False, "/drone/cmd_vel", "coast")],
+    ids=["as installed", "as on Humble", "remapped"],
+)
+def test_one_commander_flies_the_drone_and_a_second_cannot(
+    ros, monkeypatch, senders_are_named, topic, link_loss
+):
     if not senders_are_named:
         hear = SoleSender._hear
         monkeypatch.setattr(SoleSender, "_hear", lambda self, message, _info: hear(self, message, {}))
     with contextlib.ExitStack() as stack:
-        lab = Lab(ros, stack)
+        lab = Lab(ros, stack, topic, link_loss)
         newest = lab.newest
         lab.command(0.0, 0.25)
         lab.until(

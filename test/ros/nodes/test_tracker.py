@@ -148,9 +148,10 @@ def test_tf_is_read_through_static_frames_and_published_under_other_names(listen
     node.until(lambda: node.age("ann") > 0.5 and node.age("bob") < 0.1)
 
 
-def test_a_tracker_without_crazyswarms_messages_generates_them_and_reads_its_poses(stage):
-    kind = installed_type(NAMED_POSES) or generated_type(NAMED_POSES)  # for this process, not the tracker's
-    entry = installed_type(NAMED_POSES.removesuffix("Array"))
+@pytest.mark.parametrize("name", NAMED_POSES)
+def test_a_tracker_without_crazyswarms_messages_generates_them_and_reads_its_poses(stage, name):
+    kind = installed_type(name) or generated_type(name)  # for this process, not the tracker's
+    entry = installed_type(name.partition("Array")[0])
     publisher = stage.create_publisher(kind, "/poses", LATEST)
 
     def publish():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mclq_core.parameters import ParameterError
-from mclq_ros.parameters.gamepad import GAMEPAD
+from mclq_ros.parameters.gamepad import GAMEPAD, joy_driver
 from mclq_ros.planning.pad import Pad
 
 NONE, LAND, STOP, TAKEOFF = [0, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1]
@@ -39,7 +39,7 @@ def test_forwards_is_x_left_is_y_and_silence_is_zero():
     for axes, velocity in [([0, 1], (0.8, 0)), ([0.55, 0], (0, 0.4)), ([0.05, -0.05], (0, 0))]:
         pad.hear(0.0, NONE, axes)
         assert pad.velocity(0.1) == pytest.approx(velocity)
-    pad.hear(1.0, NONE, [1, 1])
+    pad.hear(1.0, [0] * 21, [1, 1, 0, 0, 0, 0])
     assert pad.velocity(1.31) == (0, 0) and "No pad" in pad.problem(1.31) and not pad.problem(1.2)
 
 
@@ -53,3 +53,12 @@ def test_no_stick_asks_for_more_than_the_speed(axes):
 def test_one_button_cannot_have_two_jobs():
     with pytest.raises(ParameterError, match="of its own"):
         GAMEPAD.resolve({"gamepad.takeoff_button": 1})
+
+
+def test_a_pads_own_numbers_are_used_only_by_someone_who_has_set_theirs():
+    logitech_b = [0, 0, 1] + [0] * 9  # an F710 in D mode, as joy_node passes it on
+    default, own = Pad(GAMEPAD.resolve()), Pad(GAMEPAD.resolve({"gamepad.stop_button": 2}))
+    assert [pad.hear(0.0, logitech_b, [0.0] * 6) for pad in (default, own)] == [None, "emergency"]
+    assert "B may not be the stop" in default.problem(0.0) and not own.problem(0.0)
+    assert joy_driver({"gamepad.speed": 0.5}) == "game_controller_node"
+    assert joy_driver({"gamepad.stop_button": 1}) == "joy_node"

@@ -92,13 +92,19 @@ def test_a_landed_brushless_idles_through_an_emergency_stop_but_not_through_a_di
     assert not bench.run(0.1, b"\x9d\x01\x00").drone.motors_on
 
 
-def test_a_blinded_deck_says_so_long_before_the_variance_does():
-    bench = Bench(deck=True).hover()
-    bench.drone.blinded = True
-    assert bench.run(0.19, velocity(), positions=False).drone.variables()["lighthouse.status"] == 2
-    assert bench.run(0.22, velocity(), positions=False).drone.variables()["lighthouse.status"] == 0
-    assert bench.run(0.6, velocity(), positions=False).drone.variables()["kalman.varX"] < 0.05**2
-    assert bench.run(1.0, velocity(), positions=False).drone.variables()["kalman.varX"] > 0.05**2
+@pytest.mark.parametrize("phase", [0.0, 0.13, 0.37])
+def test_a_blinded_deck_keeps_its_angles_and_is_slow_to_say_so(phase):
+    bench = Bench(deck=True).hover().run(phase, velocity())
+    bench.drone.blinded, lit = True, bench.drone.variables()
+
+    def after(seconds):
+        return bench.run(seconds, velocity(), positions=False).drone.variables()
+
+    dark = after(0.5)
+    assert dark["lighthouse.status"] == 2 and dark["lighthouse.angle0x"] == lit["lighthouse.angle0x"]
+    assert after(0.5)["kalman.varX"] < 0.05**2
+    assert after(0.2)["lighthouse.status"] == 0
+    assert after(0.8)["kalman.varX"] > 0.05**2
 
 
 def test_with_position_alone_the_true_heading_drifts_on_an_orbit_and_the_estimate_does_not():

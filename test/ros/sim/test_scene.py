@@ -112,8 +112,10 @@ def test_a_chaser_waits_walks_at_the_drone_and_stands_back_for_the_landing():
     scene.hear_state("flying")
     chase = walk(scene, drone, 1, 7)
     assert speeds(chase).max() == pytest.approx(0.8, abs=0.01) and math.dist(chase[-1, 0], drone[:2]) < 0.2
+    scene.hear_state("landing", "setting_down")
+    assert math.dist(walk(scene, drone, 8, 1)[-1, 0], drone[:2]) < 0.2
     scene.hear_state("landing")
-    assert math.dist(walk(scene, drone, 8, 3)[-1, 0], drone[:2]) > 1.8
+    assert math.dist(walk(scene, drone, 9, 3)[-1, 0], drone[:2]) > 1.8
 
 
 def test_a_dragged_person_walks_there_round_obstacles_and_back_when_let_go(scene_of):

@@ -1,5 +1,6 @@
 """The tracker through the real openvr binding, with the simulated runtime beneath it."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mclq_ros.parameters.tracker import TRACKER
-from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
+from mclq_ros.sim.steamvr import TRUE_ROOM, UNIVERSE, SimulatedSteamVR
 from mclq_ros.sim.vive import CONTROLLER
 from mclq_ros.tracking.steamvr import VR_TO_ROS, SteamVR, SteamVRError
 from mclq_ros.tracking.tracker import Tracker
@@ -108,7 +109,7 @@ def calibrated(lab):
 
 @pytest.mark.parametrize(
     ("shift", "turn", "words", "flies_on"),
-    [(0.1, 0, "10 cm and 0°", True), (0, 3, "0 cm and 3°", True), (0.5, 0, "50 cm", False)],
+    [(0.12, 0, "12 cm and 0°", True), (0, 3, "0 cm and 3°", True), (0.5, 0, "50 cm", False)],
 )
 def test_a_base_station_that_has_moved_refuses_a_take_off(calibrated, shift, turn, words, flies_on):
     station = calibrated.runtime.slots[1]
@@ -118,6 +119,29 @@ def test_a_base_station_that_has_moved_refuses_a_take_off(calibrated, shift, tur
     (problem,) = calibrated.tracker.problems(calibrated.now)
     assert f"LHB-SIM-A has moved by {words}" in problem
     assert calibrated.sees_everyone() == flies_on
+
+
+@pytest.mark.parametrize(("shift", "turn"), [(0.074, 1.0), (0.088, 1.6)])
+def test_steamvrs_nudge_of_one_base_station_is_no_move_but_the_same_of_all_is(calibrated, shift, turn):
+    for station, problems in zip(calibrated.runtime.slots[1:3], (0, 1), strict=True):
+        station.position[0] += shift
+        station.rotation = Rotation.from_euler("z", turn, degrees=True).as_matrix()
+        calibrated.run(1)
+        assert len(calibrated.tracker.problems(calibrated.now)) == problems
+
+
+def test_a_headset_that_loses_and_regains_tracking_drops_nobody(calibrated):
+    for change in (UNIVERSE, 0), (0, UNIVERSE):
+        calibrated.runtime.announce_universe(*change)
+        calibrated.run(1)
+        assert calibrated.sees_everyone() and calibrated.tracker.problems(calibrated.now) == []
+
+
+def test_a_frame_that_shifts_while_the_headset_is_lost_is_noticed_without_a_calibrations_stations(lab):
+    lab.runtime.announce_universe(UNIVERSE, 0)
+    for station in lab.runtime.slots[1:3]:
+        station.position[0] += 1.0
+    assert "room has moved" in lab.run(0.3)["ann"].message
 
 
 def test_no_pose_is_used_in_another_universe(calibrated):
@@ -197,9 +221,12 @@ def test_a_tracker_that_is_switched_off_and_on_is_picked_up_at_once(lab):
     assert lab.sees_everyone()
 
 
-@pytest.mark.parametrize("event", [801, 808])
-def test_nothing_is_trusted_after_the_room_has_moved_not_even_across_a_restart(lab, event):
-    lab.runtime.events.append(event)
+@pytest.mark.parametrize("universes", [(UNIVERSE, 7), (UNIVERSE, 0, 7), ()])
+def test_nothing_is_trusted_after_the_room_has_moved_not_even_across_a_restart(lab, universes):
+    for change in itertools.pairwise(universes):
+        lab.runtime.announce_universe(*change)
+    if not universes:
+        lab.runtime.events.append(openvr.VREvent_StandingZeroPoseReset)
     lab.run(0.5)
     lab.runtime.drill("steamvr-quit")
     health = lab.run(8)

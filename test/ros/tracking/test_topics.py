@@ -1,11 +1,13 @@
+from pathlib import Path
 from types import SimpleNamespace as Fields
 
 import numpy as np
 import pytest
+import yaml
 from scipy.spatial.transform import Rotation
 
 from mclq_ros.parameters.tracker import TRACKER
-from mclq_ros.tracking.topics import TF
+from mclq_ros.tracking.topics import NAMED_POSES, TF
 from mclq_ros.tracking.tracker import Tracker
 
 ONE = "geometry_msgs/msg/TransformStamped"
@@ -75,3 +77,19 @@ def test_a_topic_on_which_bodies_take_turns_needs_a_name():
         topic.explain_silence()
     assert "choose one, as in /all:NAME" in vague[0].problems(now)[0]
     assert exact[0].take_people(now)[0].position == pytest.approx([-now, 0, 1])
+
+
+@pytest.mark.parametrize("kind", NAMED_POSES)
+def test_the_manuals_example_reads_crazyswarm2_as_it_ships(kind):
+    page = (Path(__file__).parents[3] / "docs" / "tracking.md").read_text()
+    example = yaml.safe_load(page.partition("### Crazyswarm2")[2].split("```")[1].removeprefix("yaml"))
+    tracker = Tracker(
+        TRACKER.resolve(example["/**"]["ros__parameters"] | example["tracker"]["ros__parameters"])
+    )
+    drone = link("mocap", "cf1_mocap", (1, 0, 1))
+    pose = Fields(position=drone.transform.translation, orientation=drone.transform.rotation)
+    tracker.topics["/poses"].hear(
+        1.0, kind, Fields(header=drone.header, poses=[Fields(name="cf1", pose=pose)])
+    )
+    tracker.topics["/tf"].hear(1.0, TF, tf(drone, link("mocap", "helmet_mocap", (2, 0, 1.7))))
+    assert tracker.take_drone(1.0).position[0] == 1 and tracker.take_people(1.0)[0].position[0] == 2
