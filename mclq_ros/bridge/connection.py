@@ -76,9 +76,11 @@ class Connection:
         """Also after a second without radio, when the firmware has deleted them."""
         self.cf.log.reset()
         self._logs_asked = time.monotonic()
+        health, state = logs.blocks(has_deck=self.requests.holds("deck.bcLighthouse4", 1))
         # A simulator such as CrazySim has no battery. A real drone's has to be watched.
-        has_battery = not self.is_simulated or bool(self.cf.log.toc.get_element_by_complete_name("pm.vbat"))
-        health, state = logs.blocks(self.requests.holds("deck.bcLighthouse4", 1), has_battery)
+        for optional in *logs.DECK_ANGLES, *(logs.BATTERY if self.is_simulated else ()):
+            if self.cf.log.toc.get_element_by_complete_name(optional) is None:
+                health.pop(optional, None)
         for variables, period, callback in (
             (health, logs.HEALTH_MS, self._on_health),
             (state, logs.STATE_MS, self._on_state),

@@ -56,12 +56,15 @@ class FlightSetup:
     def prepare(self, connection: Connection) -> None:
         """Call while the motors are off."""
         requests, cf = connection.requests, connection.cf
-        sends_attitude = self._tracked and cf.platform.get_protocol_version() >= ATTITUDE_PROTOCOL
+        fuses_attitude = cf.platform.get_protocol_version() >= ATTITUDE_PROTOCOL
+        sends_attitude = (
+            self._tracked and fuses_attitude and ATTITUDE_NOISE.keys() <= requests.parameters.keys()
+        )
         wanted = (schedule.GAINS if self._lands_itself else {}) | (ATTITUDE_NOISE if sends_attitude else {})
         for name, value in wanted.items():
-            if name in requests.parameters and not requests.holds(name, value):
+            if not requests.holds(name, value):
                 self._changed.setdefault(name, (requests.parameters[name], value))
-            requests.ensure(name, value)
+                requests.ensure(name, value)
         if self._lands_itself:
             stop_motors(cf)  # after another program's setpoints, the firmware would ignore a trajectory
             self._upload(connection)

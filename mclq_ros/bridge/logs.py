@@ -51,12 +51,11 @@ class DroneClock:
         return self._time
 
 
-def blocks(has_deck: bool, has_battery: bool) -> tuple[dict[str, str], dict[str, str]]:
+def blocks(has_deck: bool) -> tuple[dict[str, str], dict[str, str]]:
     """The health block and the state block: each variable, and the type to send it as."""
-    health = VARIANCES | (BATTERY if has_battery else {})
     if not has_deck:  # its variables are there all the same, and always bad
-        return health, STATE
-    return health | dict.fromkeys(DECK_ANGLES, "float"), STATE | {DECK_STATUS: "uint8_t"}
+        return VARIANCES | BATTERY, STATE
+    return VARIANCES | BATTERY | dict.fromkeys(DECK_ANGLES, "float"), STATE | {DECK_STATUS: "uint8_t"}
 
 
 def read_state(data: Mapping[str, float], taken: float, received: float) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import itertools
 import math
 import struct
 
+from mclq_ros.bridge.limits import clamp
 from mclq_ros.bridge.link_loss import SINK_SPEED
 from mclq_ros.bridge.signals import Fallback, Order
 
@@ -21,7 +22,7 @@ GAINS = {
 }
 _X, _Y, _Z = 0b01, 0b01_00, 0b01_00_00  # in a segment's first byte: this axis is linear
 _STEP = 0.01  # s in which a velocity changes, as the format has no jumps
-_LONGEST = 30.0  # s; a segment's milliseconds have to fit in 15 bits
+_LARGEST = 32.0  # s or m/s, whose thousandths fit the format's 16 bits
 
 # The firmware documents no way to stop the motors at the end of an uploaded trajectory. A segment of no
 # length ends one, and if it is linear its slope is a division by zero. The high-level commander switches
@@ -49,8 +50,8 @@ def encode(order: Order, fallback: Fallback) -> tuple[bytes, bytes]:
 
 
 def _segment(axes: int, seconds: float, *ends: float) -> bytes:
-    return bytes([axes]) + _thousandths(min(max(seconds, _STEP), _LONGEST), *ends)
+    return bytes([axes]) + _thousandths(max(seconds, _STEP), *ends)
 
 
 def _thousandths(*values: float) -> bytes:
-    return struct.pack(f"<{len(values)}h", *(round(1000 * value) for value in values))
+    return struct.pack(f"<{len(values)}h", *(round(1000 * clamp(value, _LARGEST)) for value in values))

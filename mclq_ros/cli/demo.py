@@ -75,7 +75,8 @@ def _fly(args: argparse.Namespace, graph: Graph, logs: Path) -> int:
         folder = _new_folder(graph["recorder"].get("path")) if "recorder" in graph else None
         if folder:
             graph["recorder"]["path"] = str(folder)
-        say(f"Ctrl-C lands. From another terminal: ROS_DOMAIN_ID={domain} mclq param set lambda 4")
+        command = "mclq" if shutil.which("mclq") else "./run"
+        say(f"Ctrl-C lands. From another terminal: ROS_DOMAIN_ID={domain} {command} param set lambda 4")
         try:
             result = flight.fly(graph, logs, announce)
         finally:

@@ -18,6 +18,7 @@ from transforms3d.euler import euler2mat
 from transforms3d.quaternions import quat2mat
 
 from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
+from mclq_ros.sim.openvr_library import replaced_library
 from mclq_ros.sim.vive import BASE_STATION, ViveDevice
 from mclq_ros.tracking.calibration import Calibration
 from mclq_ros.tracking.steamvr import import_openvr
@@ -109,45 +110,17 @@ class SimulatedSteamVR:
     @contextmanager
     def installed(self) -> Iterator[SimulatedSteamVR]:
         """Answer the openvr binding in this process, in place of its native library."""
-        vr, native = self._vr, self._vr._openvr
-        table = self._function_table()
-        entries: dict[str, Callable[..., object]] = {
-            "VR_InitInternal2": self._init,
-            "VR_ShutdownInternal": lambda: None,
-            "VR_GetInitToken": lambda: self._token,
-            "VR_IsInterfaceVersionValid": lambda version: version.decode() == vr.IVRSystem_Version,
-            "VR_GetGenericInterface": lambda _version, _error: ctypes.addressof(table),
+        system: dict[str, Callable[..., object]] = {
+            "getDeviceToAbsoluteTrackingPose": self._fill_poses,
+            "getTrackedDeviceClass": self._device_class,
+            "getFloatTrackedDeviceProperty": self._battery,
+            "getStringTrackedDeviceProperty": self._serial,
+            "getUint64TrackedDeviceProperty": self._universe,
+            "pollNextEvent": self._next_event,
+            "acknowledgeQuit_Exiting": lambda: setattr(self, "quit_acknowledged", True),
         }
-        originals = {name: getattr(native, name) for name in entries}
-        for name, function in entries.items():
-            signature = ctypes.CFUNCTYPE(originals[name].restype, *originals[name].argtypes)
-            setattr(native, name, signature(function))
-        vr._internal_module_context.clear()
-        try:
+        with replaced_library(self._vr, self._init, lambda: self._token, system):
             yield self
-        finally:
-            vr._internal_module_context.clear()
-            for name, function in originals.items():
-                setattr(native, name, function)
-
-    def _function_table(self) -> Any:
-        table = self._vr.IVRSystem_FnTable()
-        signatures = dict(table._fields_)
-        for name, function in (
-            ("getDeviceToAbsoluteTrackingPose", self._fill_poses),
-            ("getTrackedDeviceClass", self._device_class),
-            ("getFloatTrackedDeviceProperty", self._battery),
-            ("getUint64TrackedDeviceProperty", self._universe),
-            ("pollNextEvent", self._next_event),
-            ("acknowledgeQuit_Exiting", lambda: setattr(self, "quit_acknowledged", True)),
-        ):
-            setattr(table, name, signatures[name](function))
-        # As declared, the buffer would arrive as a copy that cannot be written to.
-        declared = signatures["getStringTrackedDeviceProperty"]
-        arguments = [ctypes.c_void_p if kind is ctypes.c_char_p else kind for kind in declared._argtypes_]
-        self._serial_callback = ctypes.CFUNCTYPE(declared._restype_, *arguments)(self._serial)
-        table.getStringTrackedDeviceProperty = ctypes.cast(self._serial_callback, declared)
-        return table
 
     def _init(self, error: Any, _application: int, _startup: bytes | None) -> int:
         error[0] = _NOT_RUNNING if self._clock() < self._down_until else self.init_error

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fixtures.rig import LINK_FAILURES, Rig
+from mclq_core.flight.protective_landing import time_to_land
 from mclq_core.flight.room import Room
 from mclq_core.parameters import ParameterError
 from mclq_ros.bridge.link_loss import coast_beyond_fence, coast_distance
@@ -82,7 +83,8 @@ def test_a_protective_landing_is_not_slowed_by_a_lost_link():
         if rig.run(0.02, until=lambda: rig.machine.protection == "setting_down") == 0:
             break
     drills.play("radio-lost", rig.drone, rig.air)
-    assert rig.position[2] > 0.2 and rig.run(2, until=lambda: not rig.drone.body.airborne) < 0.4
+    allowed = time_to_land(rig.position[2], climb=0.0)
+    assert rig.position[2] > 0.3 and rig.run(2, until=lambda: not rig.drone.body.airborne) < allowed
 
 
 @pytest.mark.parametrize(
