@@ -162,12 +162,11 @@ class Flight:
         origin = monitor.began if math.isfinite(monitor.began) else events[0][0]
         protective = [(when, reason) for when, _, reason in monitor.interruptions if when >= events[0].time]
         reactions = [(when, reason) for when, reason in protective if when >= monitor.fault_time]
+        stall = max(monitor.score.get("stall_s", 0.0), monitor.longest_pause - STATUS_SECONDS)
         return {
             **{name: value for name, value in monitor.score.items() if name != "down"},
             "landings": monitor.landings,
-            "stall_s": round(
-                max(monitor.score.get("stall_s", 0.0), monitor.longest_pause - STATUS_SECONDS), 3
-            ),
+            "stall_s": round(stall, 3),
             "stop_socket_problem": monitor.flight.stop_socket_problem,
             "cornered_s": round(self._cornered * TICK_SECONDS, 2),
             "ticks": monitor.plan.tick + 1 if monitor.plan else 0,

@@ -85,8 +85,10 @@ class Monitor(Node):
         if (message.state, message.reason) != (self.flight.state, self.flight.reason):
             self.events.append(event := Event(stamp, message.state, message.reason))
             setting_down = message.protection == FlightStatus.SETTING_DOWN  # sinking passes by itself
-            self.interruptions += [event] * (message.interrupted or setting_down)
-            self.landings += setting_down and self.flight.state in AIRBORNE and message.state == "grounded"
+            if message.interrupted or setting_down:
+                self.interruptions.append(event)
+            if setting_down and self.flight.state in AIRBORNE and message.state == FlightStatus.GROUNDED:
+                self.landings += 1
         if self.flight.state in AIRBORNE:
             self.longest_pause = max(self.longest_pause, stamp - stamp_of(self.flight))
         if message.state == FlightStatus.FLYING:

@@ -13,7 +13,8 @@ NOTABLE_STALL = 0.15  # s; inputs count as lost after 0.2
 
 def summary(result: dict[str, Any]) -> str:
     """The result of a flight, as lines for a person to read."""
-    closest, reaction, travel = result["closest_m"], result["reaction_s"], result["link_loss_m"]
+    closest, reaction = result["closest_m"], result["reaction_s"]
+    travel, stall = result.get("link_loss_m"), result["stall_s"]
     unprompted = "none: the bridge was gone" if result["fault"] == "bridge-killed" else "none was needed"
     rows = {
         "outcome": "landed" if result["landed"] else "FELL" if result["fell"] else "did not land",
@@ -26,8 +27,7 @@ def summary(result: dict[str, Any]) -> str:
         "cornered": result["cornered_s"] and f"for {result['cornered_s']:.2f} s",
         # A tick that was skipped is late too, so the one count is no share of the other.
         "ticks": f"{result['ticks']} planned; {result['late_ticks']} were late or skipped",
-        "stall": result["stall_s"] > NOTABLE_STALL
-        and f"the computer stood still for {result['stall_s']:.2f} s",
+        "stall": stall > NOTABLE_STALL and f"the computer stood still for {stall:.2f} s",
         "fault": result["fault"],
         "reaction": result["fault"] and (unprompted if reaction is None else f"{reaction:.2f} s"),
         "link loss": travel is not None and f"{travel:.2f} m travelled from where the commands stopped",
