@@ -2,8 +2,6 @@
 
 import enum
 
-STATUS_SECONDS = 0.1  # between two reports of an unchanged state
-
 
 class State(str, enum.Enum):
     DISCONNECTED = "disconnected"

@@ -15,7 +15,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_ros.bridge.states import AIRBORNE, STATUS_SECONDS
+from mclq_ros.bridge.states import AIRBORNE
 from mclq_ros.console.node import ConsoleNode
 from mclq_ros.console.server import serving
 from mclq_ros.demo.monitor import Monitor
@@ -161,18 +161,18 @@ class Flight:
         events = monitor.events[next(i for i, event in enumerate(monitor.events) if event[1] in AIRBORNE) :]
         origin = monitor.began if math.isfinite(monitor.began) else events[0][0]
         protective = [(when, reason) for when, _, reason in monitor.interruptions if when >= events[0].time]
-        reactions = [(when, reason) for when, reason in protective if when >= monitor.fault_time]
-        stall = max(monitor.score.get("stall_s", 0.0), monitor.longest_pause - STATUS_SECONDS)
+        struck = monitor.score.get("fault_time") or monitor.fault_time  # the world may have heard of it late
+        reactions = [(when, reason) for when, reason in protective if when >= struck]
         return {
-            **{name: value for name, value in monitor.score.items() if name != "down"},
+            **{name: value for name, value in monitor.score.items() if name not in ("down", "fault_time")},
             "landings": monitor.landings,
-            "stall_s": round(stall, 3),
+            "stall_s": round(monitor.longest_stall, 3),
             "stop_socket_problem": monitor.flight.stop_socket_problem,
             "cornered_s": round(self._cornered * TICK_SECONDS, 2),
             "ticks": monitor.plan.tick + 1 if monitor.plan else 0,
             "late_ticks": monitor.plan.late_ticks if monitor.plan else 0,
             "fault": self._drill if math.isfinite(monitor.fault_time) else None,
-            "reaction_s": reactions[0][0] - monitor.fault_time if reactions else None,
+            "reaction_s": reactions[0][0] - struck if reactions else None,
             "reason": (reactions or protective or [(0.0, "")])[0][1],
             "events": [
                 {"t": round(t - origin, 3), "state": state, "reason": why} for t, state, why in events

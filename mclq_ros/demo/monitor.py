@@ -20,6 +20,7 @@ from mclq_ros.nodes.base import LATEST, RELIABLE
 from mclq_ros.sim.drills import OVERLOAD_SECONDS, SIGNALLED
 from mclq_ros.tracking.topics import stamp_of
 
+REPORT_SECONDS = 0.1  # between the messages of the bridge, the tracker and the world that are watched
 _BUSY_LOOP = f"import time\nend = time.monotonic() + {OVERLOAD_SECONDS}\nwhile time.monotonic() < end: pass"
 # The speed along x that a second node commands, and for how many seconds.
 _COMMANDED = {"nan-command": (math.nan, 0.5), "second-commander": (1.5, math.inf)}
@@ -44,7 +45,8 @@ class Monitor(Node):
         self.events: list[Event] = []
         self.interruptions: list[Event] = []  # those that a fault or a protective landing led to
         self.landings = 0  # protective ones
-        self.longest_pause = 0.0  # s between two reports of the bridge in the air
+        self.longest_stall = 0.0  # s by which a report has been overdue during a flight
+        self._heard: dict[str, float] = {}  # when each node last reported
         self.began = self.fault_time = math.inf
         self._commands: Any = None
         self._fault = self.create_publisher(String, "sim/fault", RELIABLE)
@@ -52,6 +54,7 @@ class Monitor(Node):
         self.create_subscription(FlightStatus, "flight_status", self._on_status, RELIABLE)
         self.create_subscription(Plan, "plan", self._on_plan, LATEST)
         self.create_subscription(String, "sim/score", self._on_score, LATEST)
+        self.create_subscription(String, "tracker/problems", lambda _: self._hear("tracker"), LATEST)
 
     def land(self) -> None:
         self._land.call_async(Trigger.Request())
@@ -81,6 +84,7 @@ class Monitor(Node):
             self._commands.publish(message)
 
     def _on_status(self, message: FlightStatus) -> None:
+        self._hear("bridge")
         stamp = stamp_of(message)
         if (message.state, message.reason) != (self.flight.state, self.flight.reason):
             self.events.append(event := Event(stamp, message.state, message.reason))
@@ -89,8 +93,6 @@ class Monitor(Node):
                 self.interruptions.append(event)
             if setting_down and self.flight.state in AIRBORNE and message.state == FlightStatus.GROUNDED:
                 self.landings += 1
-        if self.flight.state in AIRBORNE:
-            self.longest_pause = max(self.longest_pause, stamp - stamp_of(self.flight))
         if message.state == FlightStatus.FLYING:
             self.began = min(self.began, stamp)
         self.flight = message
@@ -99,4 +101,11 @@ class Monitor(Node):
         self.plan = message
 
     def _on_score(self, message: String) -> None:
+        self._hear("world")
         self.score = json.loads(message.data)
+
+    def _hear(self, node: str) -> None:
+        now = time.monotonic()
+        if self.flight.state in AIRBORNE:
+            self.longest_stall = max(self.longest_stall, now - self._heard.get(node, now) - REPORT_SECONDS)
+        self._heard[node] = now

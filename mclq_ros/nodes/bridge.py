@@ -24,7 +24,7 @@ from mclq_ros.bridge.listener import Listener
 from mclq_ros.bridge.machine import FlightMachine
 from mclq_ros.bridge.messages import battery_message, odometry_message, pose_message, status_message
 from mclq_ros.bridge.signals import Pose
-from mclq_ros.bridge.states import STATUS_SECONDS, State
+from mclq_ros.bridge.states import State
 from mclq_ros.msg import FlightStatus
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
 from mclq_ros.parameters.bridge import BRIDGE
@@ -32,6 +32,7 @@ from mclq_ros.parameters.tracker import DRONE, own_frame
 from mclq_ros.stop_socket.server import StopSocket
 
 TICK_SECONDS = 0.02
+STATUS_SECONDS = 0.1
 # Seconds between commands, by `link_loss`: a faster stream would crowd the radio. `land` sends two packets.
 SHORTEST_GAP = {"coast": 0.004, "land": 0.01}
 ACCEPTED = {

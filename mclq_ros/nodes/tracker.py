@@ -52,10 +52,11 @@ class TrackerNode(SchemaNode):
         self._logged: dict[str, str] = {}
         if simulated:
             self._runtime = self._cleanup.enter_context(SimulatedSteamVR().installed())
-            self.create_subscription(People, "sim/truth", self._on_truth, LATEST)
+            # First, so that after a stall it is taken before the position that it belongs to.
             self.create_subscription(
                 Quaternion, "sim/attitude", lambda q: self._runtime.turn(DRONE, (q.w, q.x, q.y, q.z)), LATEST
             )
+            self.create_subscription(People, "sim/truth", self._on_truth, LATEST)
             self.create_subscription(
                 String, "sim/fault", lambda name: self._runtime.drill(name.data), RELIABLE
             )

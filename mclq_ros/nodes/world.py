@@ -40,6 +40,7 @@ class World(SchemaNode):
             battery_minutes=self.settings["battery.minutes"],
         )
         self._was_down = True
+        self._struck: float | None = None  # when it last played a drill
         self._leaving = math.inf
         self._truth = self.create_publisher(People, "sim/truth", RELIABLE)
         self._attitude = self.create_publisher(Quaternion, "sim/attitude", RELIABLE)
@@ -81,6 +82,8 @@ class World(SchemaNode):
     def _on_fault(self, message: String) -> None:
         with self._radio.lock:
             drills.play(message.data, self._drone, self._radio.air)
+        if message.data in drills.BY_THE_WORLD:
+            self._struck = time.time()
 
     def _on_drag(self, person: Person) -> None:
         self._scene.drag(person.name, (person.position.x, person.position.y))
@@ -109,8 +112,8 @@ class World(SchemaNode):
 
     def _publish_score(self) -> None:
         with self._radio.lock:
-            summary = self._scene.summary(self._drone) | {"stall_s": self._radio.longest_stall}
-        self._score.publish(String(data=json.dumps(summary)))
+            summary = self._scene.summary(self._drone)
+        self._score.publish(String(data=json.dumps(summary | {"fault_time": self._struck})))
         if summary["down"] and not self._was_down:
             self.get_logger().info(f"On the floor: {json.dumps(summary)}")
         self._was_down = summary["down"]

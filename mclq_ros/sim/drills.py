@@ -20,6 +20,7 @@ SIGNALLED = {
     "bridge-terminated": ("bridge", signal.SIGTERM),
     "bridge-killed": ("bridge", signal.SIGKILL),
 }
+BY_THE_WORLD = "radio-lossy", "radio-delayed", "radio-dropout", "radio-lost", "deck-blinded", "battery-low"
 DRILLS = (
     *SIGNALLED,
     # Played by the simulated SteamVR:
@@ -29,13 +30,7 @@ DRILLS = (
     "drone-pose-lost",
     "drone-pose-jump",
     "steamvr-quit",
-    # By the world node:
-    "radio-lossy",
-    "radio-delayed",
-    "radio-dropout",
-    "radio-lost",
-    "deck-blinded",
-    "battery-low",
+    *BY_THE_WORLD,
     # By the demo:
     "nan-command",
     "second-commander",

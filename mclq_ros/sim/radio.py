@@ -18,7 +18,6 @@ class Radio:
     def __init__(self, crtp: Crtp, port: int = 0) -> None:
         self.crtp, self.air = crtp, Air(crtp)
         self.lock = threading.Lock()
-        self.longest_stall = 0.0  # s for which the computer has left a flying drone's physics waiting
         self._peer: tuple[str, int] | None = None
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
@@ -44,8 +43,6 @@ class Radio:
             wait = max(0.0, drone.time + STEP - time.monotonic())
             readable = select.select([self._socket], [], [], wait)[0]
             with self.lock:
-                if drone.motors_on:
-                    self.longest_stall = max(self.longest_stall, time.monotonic() - drone.time - STEP)
                 if readable:
                     packet, peer = self._socket.recvfrom(64)
                     if peer != self._peer:  # what an earlier connection had queued went with it

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import struct
 from collections.abc import Iterator
 from typing import NamedTuple
-
-import numpy as np
 
 _RAW_PIECE = struct.Struct("<33f")  # eight coefficients for each of x, y, z and yaw, and a duration
 _CONTROL_POINTS = 0, 1, 3, 7  # that a compressed segment stores for an axis, by its two bits
@@ -48,5 +47,8 @@ def compressed_pieces(memory: bytearray, offset: int) -> Iterator[Piece]:
 
 def _bezier(points: list[float], seconds: float) -> list[float]:
     """The curve as a polynomial of time. Like the firmware, it divides by a duration of zero."""
-    rate, degree = 1 / seconds if seconds else math.inf, len(points) - 1
-    return [math.comb(degree, k) * float(np.diff(points, k)[0]) * rate**k for k in range(degree + 1)]
+    rate, degree, coefficients = 1 / seconds if seconds else math.inf, len(points) - 1, []
+    for power in range(degree + 1):
+        coefficients.append(math.comb(degree, power) * points[0] * rate**power)
+        points = [later - earlier for earlier, later in itertools.pairwise(points)]
+    return coefficients
