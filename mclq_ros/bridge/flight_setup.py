@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from functools import partial
 
 from cflib.crazyflie.mem import MemoryElement
@@ -14,8 +13,8 @@ from mclq_ros.bridge.logs import LinkError
 from mclq_ros.bridge.signals import Fallback, Order
 from mclq_ros.bridge.transmitter import MEMORY_WRITE, TRAJECTORY, Transmitter, stop_motors
 
-# The landing has been flown on the code of these releases, and of each protocol version between them.
-CHECKED_RELEASES, NEWEST_PROTOCOL = ("2023.11", "2026.08"), 12
+# The landing has been flown on this code. Earlier releases misread the yaw of a compressed trajectory.
+CHECKED_RELEASE, CHECKED_PROTOCOL = "2026.08", 12
 ATTITUDE_PROTOCOL = 12  # some firmware with protocol 10 fuses an attitude wrongly
 # So weak that it corrects the heading, and leaves the tilt to the drone: a tracker's tilt comes late.
 ATTITUDE_NOISE = {"locSrv.extQuatStdDev": 0.1}
@@ -42,10 +41,9 @@ class FlightSetup:
         if not self._lands_itself:
             return ""
         if unchecked := _unchecked_firmware(connection):
-            first, last = CHECKED_RELEASES
             return (
-                f"'link_loss: land' has been checked on firmware {first} to {last}, and not on {unchecked}: "
-                "install one of those releases, or set 'link_loss' to coast"
+                f"'link_loss: land' has been checked on firmware {CHECKED_RELEASE} only, and this drone has "
+                f"{unchecked}: install that release, or set 'link_loss' to coast"
             )
         memories = connection.cf.mem.get_mems(MemoryElement.TYPE_TRAJ)
         if not memories or not schedule.GAINS.keys() <= requests.parameters.keys():
@@ -96,14 +94,14 @@ class FlightSetup:
 
 
 def _unchecked_firmware(connection: Connection) -> str:
-    """The firmware's name, unless it is one that was checked."""
+    """What the drone has, unless that is the firmware that was checked."""
+    if (protocol := connection.cf.platform.get_protocol_version()) != CHECKED_PROTOCOL:
+        return f"one with protocol {protocol}"
+    if connection.is_simulated:  # which is built from sources, and named after no release
+        return ""
     packet = CRTPPacket()
     packet.set_header(*_ASK_RELEASE[:2])
     packet.data = _ASK_RELEASE[2:]
     reply = connection.requests.reply(_ASK_RELEASE, partial(connection.cf.send_packet, packet), "its release")
-    name = reply[1:].rstrip(b"\0").decode(errors="replace")
-    if (protocol := connection.cf.platform.get_protocol_version()) > NEWEST_PROTOCOL:
-        return f"'{name}', with protocol {protocol}"
-    # A build from later sources has a name like "2026.08 +12".
-    is_checked = re.fullmatch(r"\d{4}\.\d\d(\.\d+)?", name) and name[:7] <= CHECKED_RELEASES[1]
-    return "" if is_checked or connection.is_simulated else f"'{name}'"
+    name = reply[1:].rstrip(b"\0").decode(errors="replace")  # like "2026.08 +12", if it is from later sources
+    return "" if name == CHECKED_RELEASE else f"'{name}'"

@@ -21,6 +21,7 @@ VARIANCES = {f"kalman.var{axis}": "float" for axis in "XYZ"}
 BATTERY = {"pm.vbat": "float", "pm.state": "int8_t"}
 STATE_MS, HEALTH_MS = 20, 50
 
+_HIGH_LEVEL, _START_TRAJECTORY = 8, 13  # a port, and a command on it
 STAMP_WRAP = 2**24  # ms, or 4.66 hours
 CLOCK_DRIFT = 1e-3  # s a second that the drone's clock may lose; crystals are ten times better
 _DECK_PROBLEMS = {
@@ -85,4 +86,4 @@ def read_health(data: Mapping[str, float], deck: DeckWatch) -> dict[str, Any]:
 
 def acknowledges_start(port: int, data: bytes) -> bool:
     """Whether a packet is the high-level commander's word that it has started a trajectory."""
-    return port == 8 and len(data) == 4 and data[0] in (5, 13) and data[3] == 0
+    return port == _HIGH_LEVEL and len(data) == 4 and data[0] == _START_TRAJECTORY and data[3] == 0

@@ -68,10 +68,12 @@ def test_gains_that_a_killed_bridge_left_behind_refuse_a_take_off(connect, lands
 @pytest.mark.parametrize(
     ("firmware", "words"),
     [
-        ({"release": "2026.11"}, "not on '2026.11'"),
-        ({"release": "2026.08 +12"}, "not on '2026.08 +12'"),
-        ({"version": 13, "host": "127.0.0.1"}, "protocol 13"),
-        ({"release": "2025.12.1", "version": 10}, ""),
+        ({"release": "2026.11"}, "has '2026.11'"),
+        ({"release": "2026.08 +12"}, "has '2026.08 +12'"),
+        ({"release": "2026.04"}, "has '2026.04'"),
+        ({"version": 7, "host": "127.0.0.1"}, "protocol 7"),
+        ({"version": 13}, "protocol 13"),
+        ({}, ""),
         ({"release": "2026.11", "lands_itself": False}, ""),
     ],
     ids=str,
