@@ -17,7 +17,7 @@ SINK_SPEED = 1.0  # m/s; quick, since a drone without positions drifts further w
 
 _SPARE_DESCENT = 1.2  # times the height
 _TILT_SECONDS = 0.3  # that braking takes beyond speed / deceleration
-_COAST_GAIN = 1.15  # a drone levels out by its own false tilt, and so can gather speed as it coasts
+_OVERSHOOT = 1.15  # a drone's true speed can pass its limit by about this much
 _GRAVITY = 9.81
 
 
@@ -41,7 +41,7 @@ def plan_fallback(height: float, climb: float, motion: Motion, drift: Drift | No
 def coast_distance(settings: Values) -> float:
     """Metres that a drone at top speed can travel until it has lost its motors and fallen from its task."""
     seconds = (1.0 if settings["estop_watchdog"] else 2.0) + math.sqrt(2 * settings["task.height"] / _GRAVITY)
-    return float(_COAST_GAIN * settings["drone.max_speed"] * seconds)
+    return float(_OVERSHOOT * settings["drone.max_speed"] * seconds)
 
 
 def coast_beyond_fence(settings: Values) -> float:

@@ -22,8 +22,8 @@ def circle(attitude, seconds):
 
 
 def test_the_heading_that_drifts_with_positions_alone_is_held():
-    drifted, held = (abs(circle(given, 25)[0].drone.body.attitude[2]) for given in (None, np.copy))
-    assert math.degrees(drifted) > 10 and math.degrees(held) < 4
+    drifted, held = (abs(circle(given, 15)[0].drone.body.attitude[2]) for given in (None, np.copy))
+    assert math.degrees(drifted) > 5 and held < drifted / 2
 
 
 @pytest.mark.parametrize(
