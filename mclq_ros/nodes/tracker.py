@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import PoseStamped, Quaternion
+from geometry_msgs.msg import PoseStamped
 from rclpy.duration import Duration
 from std_msgs.msg import String
 from transforms3d.quaternions import mat2quat
@@ -20,7 +20,7 @@ from mclq_ros.msg import People, Person
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
 from mclq_ros.nodes.pose_topics import PoseSubscription
 from mclq_ros.nodes.tf_output import TfOutput
-from mclq_ros.parameters.tracker import DRONE, TRACKER
+from mclq_ros.parameters.tracker import TRACKER
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
 from mclq_ros.tracking.topics import TF, stamp_of
 from mclq_ros.tracking.tracker import Tracker
@@ -52,10 +52,6 @@ class TrackerNode(SchemaNode):
         self._logged: dict[str, str] = {}
         if simulated:
             self._runtime = self._cleanup.enter_context(SimulatedSteamVR().installed())
-            # First, so that after a stall it is taken before the position that it belongs to.
-            self.create_subscription(
-                Quaternion, "sim/attitude", lambda q: self._runtime.turn(DRONE, (q.w, q.x, q.y, q.z)), LATEST
-            )
             self.create_subscription(People, "sim/truth", self._on_truth, LATEST)
             self.create_subscription(
                 String, "sim/fault", lambda name: self._runtime.drill(name.data), RELIABLE

@@ -9,9 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import Point, Quaternion, TwistStamped
+from geometry_msgs.msg import Point, TwistStamped
 from std_msgs.msg import String
-from transforms3d.euler import euler2quat
 
 from mclq_core.parameters import Values
 from mclq_ros.msg import FlightStatus, People, Person
@@ -43,7 +42,6 @@ class World(SchemaNode):
         self._struck: float | None = None  # when it last played a drill
         self._leaving = math.inf
         self._truth = self.create_publisher(People, "sim/truth", RELIABLE)
-        self._attitude = self.create_publisher(Quaternion, "sim/attitude", RELIABLE)
         self._score = self.create_publisher(String, "sim/score", RELIABLE)
         self._setpoint = self.create_publisher(TwistStamped, "sim/setpoint", RELIABLE)
         self.create_subscription(String, "sim/fault", self._on_fault, RELIABLE)
@@ -94,9 +92,6 @@ class World(SchemaNode):
             # The physics runs in steps of its own, and a position that is a varying part of one old is noise.
             now, body = time.monotonic(), self._drone.body
             drone = body.position + min(now - self._drone.time, STEP) * body.velocity
-            qw, qx, qy, qz = euler2quat(*body.attitude).tolist()
-        if self.settings["pose_source"] == "tracker":
-            self._attitude.publish(Quaternion(x=qx, y=qy, z=qz, w=qw))
         places = {person_name(i): (*xy, TRACKER_HEIGHT) for i, xy in enumerate(self._scene.people(now))}
         message = People(
             people=[

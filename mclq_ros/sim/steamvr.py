@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 from transforms3d.euler import euler2mat
-from transforms3d.quaternions import quat2mat
 
 from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
 from mclq_ros.sim.openvr_library import replaced_library
@@ -71,11 +70,6 @@ class SimulatedSteamVR:
             if present != device.connected:
                 device.connected = present
                 self.events.append(_ACTIVATED if present else _DEACTIVATED)
-
-    def turn(self, name: str, wxyz: Sequence[float]) -> None:
-        """Take a body's true attitude."""
-        if name in self.devices:
-            self.devices[name].rotation = quat2mat(wxyz)
 
     def announce_universe(self, previous: int, current: int) -> None:
         """SteamVR announces universe 0 when a headset loses tracking, while the other devices carry on."""
