@@ -39,6 +39,7 @@ class World(SchemaNode):
             battery_minutes=self.settings["battery.minutes"],
         )
         self._was_down = True
+        self._struck: float | None = None  # when it last played a drill
         self._leaving = math.inf
         self._truth = self.create_publisher(People, "sim/truth", RELIABLE)
         self._score = self.create_publisher(String, "sim/score", RELIABLE)
@@ -48,7 +49,7 @@ class World(SchemaNode):
         self.create_subscription(
             FlightStatus,
             "flight_status",
-            lambda status: self._scene.hear_state(status.state, status.reason),
+            lambda status: self._scene.hear_state(status.state, status.protection),
             LATEST,
         )
         self.create_timer(STEP, self._publish_truth, clock=self.steady_clock)
@@ -79,6 +80,8 @@ class World(SchemaNode):
     def _on_fault(self, message: String) -> None:
         with self._radio.lock:
             drills.play(message.data, self._drone, self._radio.air)
+        if message.data in drills.BY_THE_WORLD:
+            self._struck = time.time()
 
     def _on_drag(self, person: Person) -> None:
         self._scene.drag(person.name, (person.position.x, person.position.y))
@@ -105,7 +108,7 @@ class World(SchemaNode):
     def _publish_score(self) -> None:
         with self._radio.lock:
             summary = self._scene.summary(self._drone)
-        self._score.publish(String(data=json.dumps(summary)))
+        self._score.publish(String(data=json.dumps(summary | {"fault_time": self._struck})))
         if summary["down"] and not self._was_down:
             self.get_logger().info(f"On the floor: {json.dumps(summary)}")
         self._was_down = summary["down"]

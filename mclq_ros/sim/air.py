@@ -7,7 +7,17 @@ import random
 from collections import deque
 
 from mclq_ros.sim.crazyflie import STEP
-from mclq_ros.sim.crtp import LOCALIZATION, LOG, SETPOINT, SUPERVISOR, Crtp, address
+from mclq_ros.sim.crtp import (
+    EXTERNAL_POSE,
+    HIGH_LEVEL,
+    LOCALIZATION,
+    LOG,
+    MEMORY,
+    SETPOINT,
+    SUPERVISOR,
+    Crtp,
+    address,
+)
 
 LOG_TIMEOUT = 1.0  # s without radio, after which the firmware deletes its log blocks and what it had queued
 DOWNLINK_PACKETS = 200  # that the firmware holds
@@ -69,13 +79,15 @@ class Air:
 
     def _passes(self, packet: bytes) -> bool:
         port, channel = address(packet)
-        streamed = port in (SETPOINT, LOCALIZATION) or (port, channel) == (LOG, 2)
+        streamed = port in (SETPOINT, LOCALIZATION, HIGH_LEVEL) or (port, channel) in ((LOG, 2), (MEMORY, 2))
         return not streamed or self._random.random() >= self.loss
 
 
 def _kind(packet: bytes) -> bytes:
     """What makes an older packet of no use once this one waits too."""
     port, channel = address(packet)
-    if (port, channel) == (LOCALIZATION, 0):
-        return packet[:1]
+    if port == LOCALIZATION and (channel == 0 or packet[1:2] == bytes([EXTERNAL_POSE])):
+        return bytes([LOCALIZATION])
+    if (port, channel) == (MEMORY, 2):  # a write to the same address
+        return packet[:6]
     return packet[:2] if port in (SETPOINT, SUPERVISOR) else packet

@@ -17,6 +17,7 @@ import numpy as np
 from transforms3d.euler import euler2mat
 
 from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
+from mclq_ros.sim.openvr_library import replaced_library
 from mclq_ros.sim.vive import BASE_STATION, ViveDevice
 from mclq_ros.tracking.calibration import Calibration
 from mclq_ros.tracking.steamvr import import_openvr
@@ -28,7 +29,7 @@ UNIVERSE = 1_700_000_000
 NOISE = 0.0005  # m
 _RESTART_SHIFT = 0.015  # m
 _NOT_RUNNING = 121
-_ACTIVATED, _DEACTIVATED = 100, 101
+_ACTIVATED, _DEACTIVATED, _UNIVERSE_CHANGED = 100, 101, 801
 
 # Rows are SteamVR's right, up and back. Written out apart from the tracker's, so that a slip in either shows.
 _VR_AXES = np.array([[0.0, -1.0, 0.0], [0.0, 0.0, 1.0], [-1.0, 0.0, 0.0]])
@@ -49,6 +50,7 @@ class SimulatedSteamVR:
         self.universe = UNIVERSE
         self.quit_acknowledged = False
         self.events: deque[int] = deque(maxlen=256)
+        self._universe_changes: deque[tuple[int, int]] = deque()  # what each such event says: from, and to
         self.devices: dict[str, ViveDevice] = {}  # by the name of the body that carries each
         self.slots: list[ViveDevice | None] = [None]  # the first is for a headset
         for serial, corner in ("LHB-SIM-A", 3.2), ("LHB-SIM-B", -3.2):
@@ -68,6 +70,11 @@ class SimulatedSteamVR:
             if present != device.connected:
                 device.connected = present
                 self.events.append(_ACTIVATED if present else _DEACTIVATED)
+
+    def announce_universe(self, previous: int, current: int) -> None:
+        """SteamVR announces universe 0 when a headset loses tracking, while the other devices carry on."""
+        self.events.append(_UNIVERSE_CHANGED)
+        self._universe_changes.append((previous, current))
 
     def drill(self, fault: str) -> None:
         """Play `fault`, if it is one of tracking, on the drone or the first person."""
@@ -97,51 +104,24 @@ class SimulatedSteamVR:
     @contextmanager
     def installed(self) -> Iterator[SimulatedSteamVR]:
         """Answer the openvr binding in this process, in place of its native library."""
-        vr, native = self._vr, self._vr._openvr
-        table = self._function_table()
-        entries: dict[str, Callable[..., object]] = {
-            "VR_InitInternal2": self._init,
-            "VR_ShutdownInternal": lambda: None,
-            "VR_GetInitToken": lambda: self._token,
-            "VR_IsInterfaceVersionValid": lambda version: version.decode() == vr.IVRSystem_Version,
-            "VR_GetGenericInterface": lambda _version, _error: ctypes.addressof(table),
+        system: dict[str, Callable[..., object]] = {
+            "getDeviceToAbsoluteTrackingPose": self._fill_poses,
+            "getTrackedDeviceClass": self._device_class,
+            "getFloatTrackedDeviceProperty": self._battery,
+            "getStringTrackedDeviceProperty": self._serial,
+            "getUint64TrackedDeviceProperty": self._universe,
+            "pollNextEvent": self._next_event,
+            "acknowledgeQuit_Exiting": lambda: setattr(self, "quit_acknowledged", True),
         }
-        originals = {name: getattr(native, name) for name in entries}
-        for name, function in entries.items():
-            signature = ctypes.CFUNCTYPE(originals[name].restype, *originals[name].argtypes)
-            setattr(native, name, signature(function))
-        vr._internal_module_context.clear()
-        try:
+        with replaced_library(self._vr, self._init, lambda: self._token, system):
             yield self
-        finally:
-            vr._internal_module_context.clear()
-            for name, function in originals.items():
-                setattr(native, name, function)
-
-    def _function_table(self) -> Any:
-        table = self._vr.IVRSystem_FnTable()
-        signatures = dict(table._fields_)
-        for name, function in (
-            ("getDeviceToAbsoluteTrackingPose", self._fill_poses),
-            ("getTrackedDeviceClass", self._device_class),
-            ("getFloatTrackedDeviceProperty", self._battery),
-            ("getUint64TrackedDeviceProperty", self._universe),
-            ("pollNextEvent", self._next_event),
-            ("acknowledgeQuit_Exiting", lambda: setattr(self, "quit_acknowledged", True)),
-        ):
-            setattr(table, name, signatures[name](function))
-        # As declared, the buffer would arrive as a copy that cannot be written to.
-        declared = signatures["getStringTrackedDeviceProperty"]
-        arguments = [ctypes.c_void_p if kind is ctypes.c_char_p else kind for kind in declared._argtypes_]
-        self._serial_callback = ctypes.CFUNCTYPE(declared._restype_, *arguments)(self._serial)
-        table.getStringTrackedDeviceProperty = ctypes.cast(self._serial_callback, declared)
-        return table
 
     def _init(self, error: Any, _application: int, _startup: bytes | None) -> int:
         error[0] = _NOT_RUNNING if self._clock() < self._down_until else self.init_error
         self._token += 1
         self._client_is_orphaned = False
         self.events.clear()
+        self._universe_changes.clear()
         return self._token
 
     def _device(self, slot: int) -> ViveDevice | None:
@@ -155,6 +135,9 @@ class SimulatedSteamVR:
         if not self.events:
             return False
         event[0].eventType = self.events.popleft()
+        if event[0].eventType == _UNIVERSE_CHANGED:
+            change = event[0].data.chaperone
+            change.m_nPreviousUniverse, change.m_nCurrentUniverse = self._universe_changes.popleft()
         return True
 
     def _serial(self, slot: int, _key: int, buffer: int | None, size: int, error: Any) -> int:
