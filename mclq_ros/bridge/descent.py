@@ -8,6 +8,9 @@ from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
 
 TOUCHDOWN_SPEED = 0.15  # m/s sideways, above which the last of the descent waits
 WAIT_BAND = 0.25  # m above the last of the descent, in which the drone may wait and still dodge freely
+# A protective landing stops its motors this much early, since a stop that is a tick late would drive the
+# drone into the floor under power, and trip it.
+STOP_AHEAD = 0.03  # s
 # Seconds that a landing waits, in all: for people to move away, to leave an obstacle, and to come to rest.
 PATIENCE = {"people": 5.0, "obstacle": 5.0, "speed": 2.0}
 
@@ -54,7 +57,8 @@ class Descent:
                 self._patience["obstacle"] -= elapsed
                 return 0.0
             # At this speed the drone is well below its last pose by the time that the stop arrives.
-            if height + min(rate, 0.0) * (inputs.age(now, POSE) + inputs.settings["latency"]) <= FLOOR:
+            ahead = inputs.age(now, POSE) + inputs.settings["latency"] + STOP_AHEAD
+            if height + min(rate, 0.0) * ahead <= FLOOR:
                 return None
         return self._sink(DESCENT_SPEED, elapsed)
 

@@ -12,6 +12,7 @@ from mclq_ros.bridge.signals import Pose, Telemetry, Vector
 
 VOLTAGE_SMOOTHING = 0.5  # s; a dodge makes the voltage dip
 DECK_STATUS_AGE = 0.15  # s for which a Lighthouse deck has been blind, at least, when that shows
+LONGEST_SILENCE = 1.0  # s of the tracker, after which a pose is still checked against the one before
 LEVEL = math.radians(5)  # the most that a tracker may see a drone on the floor tilted
 PLANNER, PEOPLE, POSE, RADIO = "planner", "people", "pose", "radio"
 
@@ -41,6 +42,7 @@ class Inputs:
         self._rejection = self._tracker_problems = (-math.inf, "")
         self._tilt: tuple[float, ...] = ()  # the quaternion's x and y in the tracker's last pose
         self._stood_level = False
+        self._has_jumped = False  # the tracker's last pose was refused
 
     @property
     def tracked(self) -> bool:
@@ -88,7 +90,8 @@ class Inputs:
         """Whether it has become `pose`, which is then fit to send up: the firmware itself checks nothing."""
         if not self.tracked or not pose.finite or max(map(abs, pose.position)) > 1000.0:
             return False
-        if airborne and self._is_jump(pose):
+        self._has_jumped = airborne and self._is_jump(pose)
+        if self._has_jumped:
             return False
         # An attitude is of use only if its tilt is measured, and so never repeats, and its mount is right.
         before, self._tilt = self._tilt, pose.attitude[:2] if pose.attitude else ()
@@ -173,11 +176,17 @@ class Inputs:
         return "nobody is tracked (list them in 'people', or set 'takeoff.alone')"
 
     def _is_jump(self, pose: Pose) -> bool:
-        """Neither the last pose nor the drone's own dead reckoning can account for this one."""
+        """Neither the last pose nor the drone's own dead reckoning can account for this one.
+
+        After a mere silence the last pose counts for longer. Otherwise dead reckoning that had drifted in
+        the meantime would shut out the very poses that could correct it.
+        """
+        recent = self.settings["timeout.hold"]
+        oldest = recent if self._has_jumped else LONGEST_SILENCE
         witnesses = [
             witness
-            for witness in (self.pose, self.telemetry.estimate)
-            if witness.finite and pose.time - witness.time <= self.settings["timeout.hold"]
+            for witness, age in ((self.pose, oldest), (self.telemetry.estimate, recent))
+            if witness.finite and pose.time - witness.time <= age
         ]
         return bool(witnesses) and all(
             math.dist(pose.position, witness.position)

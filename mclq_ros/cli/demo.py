@@ -20,6 +20,7 @@ from mclq_ros.graphs.flight import Graph, sim_graph
 from mclq_ros.parameters.configure import split_assignments
 from mclq_ros.parameters.world import WORLD
 from mclq_ros.recordings.walks import believed_walks, write_walks
+from mclq_ros.resources.command import mclq_command
 from mclq_ros.resources.preparation import prepare
 from mclq_ros.sim.drills import DRILLS
 from mclq_ros.sim.scene import at_most_ten, work_station
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--manual", action="store_true", help="fly from the console, until Ctrl-C, a stop or 30 minutes")
     add("--json", action="store_true", help="print the result as one JSON object")
     add("--fault", metavar="NAME", help=f"rehearse a failure in mid-flight: {', '.join(DRILLS)}")
-    add("--params", metavar="FILE", help="a ROS parameter file; what it says about devices is set aside")
+    add("--params", action="append", metavar="FILE", help="a parameter file, less what it says of devices")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="one parameter, such as lambda=3")
     patterns = WORLD["walkers.pattern"].choices
     add("--pattern", choices=patterns, help="how the simulated people walk (default random)")
@@ -75,7 +76,7 @@ def _fly(args: argparse.Namespace, graph: Graph, logs: Path) -> int:
         folder = _new_folder(graph["recorder"].get("path")) if "recorder" in graph else None
         if folder:
             graph["recorder"]["path"] = str(folder)
-        command = "mclq" if shutil.which("mclq") else "./run"
+        command = mclq_command()
         say(f"Ctrl-C lands. From another terminal: ROS_DOMAIN_ID={domain} {command} param set lambda 4")
         try:
             result = flight.fly(graph, logs, announce)

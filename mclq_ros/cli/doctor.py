@@ -5,17 +5,18 @@ from __future__ import annotations
 import argparse
 import textwrap
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from mclq_ros.doctor import Finding
 from mclq_ros.doctor.installation import check_radio_permissions, check_software, check_stop_socket
-from mclq_ros.parameters.configure import configure, schemas, split_assignments
+from mclq_ros.parameters.configure import configure, schemas, split_assignments, user_files
 
 _SOME_URI = "radio://0/80/2M/E7E7E7E7E7"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--params", metavar="FILE", help="the parameter file that you will fly with")
+    parser.add_argument(
+        "--params", action="append", metavar="FILE", help="a parameter file that you will fly with"
+    )
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="a launch argument, such as uri=..."
     )
@@ -48,7 +49,7 @@ def _sections(args: argparse.Namespace) -> Iterator[tuple[str, Iterable[Finding]
     found, planner, tracker = [], None, schemas()["tracker"].resolve()
     try:
         assignments = split_assignments(args.set)
-        given = configure([Path(args.params).expanduser()] if args.params else [], assignments)
+        given = configure(user_files(args.params), assignments)
         if not given["bridge"].get("uri"):
             found.append(
                 Finding("warn", "the drone has no 'uri'", f"Give it at launch, as in uri:={_SOME_URI}.")

@@ -39,7 +39,7 @@ def picture(now: float, heard: Heard) -> dict[str, Any]:
             "reason": status.reason,
             "blockers": list(status.blockers),
             "battery": status.battery if 0 < status.battery < math.inf else None,
-            "stopSocketProblem": getattr(status, "stop_socket_problem", ""),
+            "stopSocketProblem": status.stop_socket_problem,
         },
         "drone": pose and _place(pose.pose.position),
         "lostDrone": None

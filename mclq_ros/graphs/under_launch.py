@@ -15,6 +15,7 @@ from mclq_ros.graphs.flight import Graph
 from mclq_ros.graphs.launch_arguments import OPTIONS, Request, own_arguments, read_arguments
 from mclq_ros.parameters.configure import owners, ros_arguments, schemas
 from mclq_ros.parameters.frame import FRAME
+from mclq_ros.parameters.gamepad import joy_driver
 from mclq_ros.resources.share import share
 
 LANDING_SECONDS = 25  # that launch waits after Ctrl-C before it signals again, and then kills
@@ -132,5 +133,6 @@ def _companions(request: Request) -> tuple[list[Any], list[str]]:
             return nodes, [
                 f"Install the ROS package joy, or publish sensor_msgs/Joy on {request.namespace}/joy."
             ]
-        nodes.append(Node(package="joy", executable="joy_node", **_surroundings(request)))
+        driver = joy_driver(request.graph["gamepad"])
+        nodes.append(Node(package="joy", executable=driver, **_surroundings(request)))
     return nodes, []

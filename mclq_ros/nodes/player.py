@@ -72,7 +72,8 @@ class PlayerNode(SchemaNode):
 
     def _planner_is_there(self) -> bool:
         return self._planner_answered or bool(
-            self.count_publishers(REPLAY_COMMANDS) and self._people.get_subscription_count()
+            self.count_publishers(self.resolve_topic_name(REPLAY_COMMANDS))
+            and self._people.get_subscription_count()
         )
 
     def _step(self) -> None:

@@ -32,6 +32,9 @@ _DRIVERS = {
     "motion_capture_tracking_interfaces": {
         "NamedPose": "string name\ngeometry_msgs/Pose pose",
         "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
+        "LatencyInfo": "string source\nuint32 latency",
+        "NamedPoseArrayV2": "std_msgs/Header header\nuint64 timestamp\nLatencyInfo[] latencies\n"
+        "NamedPose[] poses",
     },
     "people_msgs": {
         "Person": "string name\ngeometry_msgs/Point position\ngeometry_msgs/Point velocity\n"

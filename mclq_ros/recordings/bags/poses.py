@@ -42,6 +42,7 @@ def _named_poses(message: Any) -> Iterator[_Pose]:
 _READERS: dict[str, Callable[[Any], Any]] = {
     "mclq_ros/msg/People": _people,
     "motion_capture_tracking_interfaces/msg/NamedPoseArray": _named_poses,
+    "motion_capture_tracking_interfaces/msg/NamedPoseArrayV2": _named_poses,
     "motion_capture_tracking/msg/NamedPoseArray": _named_poses,
     "tf2_msgs/msg/TFMessage": lambda m: _transforms(m.transforms),
     "tf/msg/tfMessage": lambda m: _transforms(m.transforms),
@@ -153,7 +154,11 @@ class Survey:
 
     def _limit_memory(self, topics: Collection[str]) -> None:
         # A robot's /tf may hold dozens of frames, of which a few are wanted: learn the names first.
-        bodies = [body for body in self.bodies(topics) if body.type in (*TF_TYPES, "NamedPoseArray")]
+        bodies = [
+            body
+            for body in self.bodies(topics)
+            if body.type in (*TF_TYPES, "NamedPoseArray", "NamedPoseArrayV2")
+        ]
         if sum(8 * len(body.values or ()) for body in bodies) > _SURVEY_BYTES:
             for body in bodies:
                 body.values = None

@@ -158,6 +158,19 @@ def test_a_jumping_tracker_is_not_passed_on_to_the_drone(make_rig):
     assert math.dist(rig.position[:2], (1.5, 0.0)) < 0.5
 
 
+@pytest.mark.parametrize("silence", [0.3, 0.44, 0.8])
+def test_a_drone_that_drifted_while_the_tracker_was_silent_is_sent_its_poses_again(make_rig, silence):
+    rig = make_rig().take_off()
+    rig.silent = {"tracker"}
+    rig.drone.estimator.velocity += (0.0, 0.45 / silence, 0.0)  # as poses that come late leave it
+    rig.run(silence)
+    rig.silent = set()
+    rig.run(0.1)
+    assert rig.inputs.pose.time == rig.now
+    rig.run(5)
+    assert math.dist(rig.position[:2], (1.5, 0.0)) < 0.8
+
+
 def test_a_wrong_heading_ends_in_a_cut_not_in_a_fly_away(make_rig):
     rig = make_rig()
     rig.tracker_yaw_error = math.pi

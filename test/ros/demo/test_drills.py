@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from fixtures.rig import LINK_FAILURES
+from fixtures.truth import check_report_against_truth
 from mclq_ros.bridge.link_loss import coast_distance
 from mclq_ros.demo.terminal import NOTABLE_STALL
 from mclq_ros.parameters.bridge import BRIDGE
@@ -43,13 +44,16 @@ SLOWER = {"battery-low": 1.5, "radio-delayed": 0.6, "deck-blinded": 0.4, "person
 
 def fly(cli, drill, *settings):
     """The drill's result. One that a stalled computer has spoilt fails as that, and not as a wrong ending."""
-    result = cli.demo("--fault", drill, "--duration", "6", "--no-record", *(f"--set={s}" for s in settings))
+    result = cli.demo(
+        "--fault", drill, "--duration", "6", *(f"--set={s}" for s in ("recorder.path=bag", *settings))
+    )
     spoilt = result["fault"] is None or any(
         e["state"] != "flying" for e in result["events"] if 0 < e["t"] < 3
     )
     stall = f"The computer stalled for {result['stall_s']} s, so this flight says nothing about the drill."
     assert not (spoilt and result["stall_s"] > NOTABLE_STALL), stall
     assert result["fault"] == drill, result["events"]
+    check_report_against_truth(cli.folder / "bag", result)
     return result
 
 

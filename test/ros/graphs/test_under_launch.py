@@ -67,12 +67,16 @@ def test_an_inherited_controller_or_latency_is_taken_if_it_is_legal_and_warned_o
 
 def test_rviz_and_the_gamepad_join_the_nodes_namespace_and_discovery(launch):
     nodes = launch({"rviz": "true", "joy": "true", "namespace": "cf1"}, installed=("rviz2", "joy"))
-    for name in "rviz2", "joy_node", "gamepad":
+    for name in "rviz2", "game_controller_node", "gamepad":
         assert nodes[name]["namespace"] == "/cf1"
         assert nodes[name]["additional_env"] == nodes["bridge"]["additional_env"]
 
 
+def test_someone_who_has_set_their_own_button_numbers_keeps_the_raw_driver(launch):
+    assert "joy_node" in launch({"joy": "true", "gamepad.stop_button": "2"}, installed=("joy",))
+
+
 def test_a_missing_rviz_is_an_error_but_the_gamepad_may_have_another_driver(launch):
-    assert {"gamepad", "joy_node"} & launch({"joy": "true"}).keys() == {"gamepad"}
+    assert {"gamepad", "game_controller_node"} & launch({"joy": "true"}).keys() == {"gamepad"}
     with pytest.raises(ParameterError, match="needs the ROS package rviz2"):
         launch({"rviz": "true"})

@@ -34,7 +34,7 @@ def write_mcap(path, messages, entries, profile="ros2", **options):
     return path
 
 
-@pytest.mark.parametrize("kind", [*STANDARD, "NamedPoseArray"])
+@pytest.mark.parametrize("kind", [*STANDARD, "NamedPoseArray", "NamedPoseArrayV2"])
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
 def test_every_pose_type_is_read(messages, write_bag, storage, kind):
     recording = read_recording(write_bag(messages.walk(kind=kind), storage))
