@@ -5,12 +5,13 @@ from __future__ import annotations
 from mclq_core.flight.protective_landing import DESCENT_SPEED, FLOOR, over_furniture
 from mclq_core.flight.room import Room
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
+from mclq_ros.bridge.limits import clamp
 
 TOUCHDOWN_SPEED = 0.15  # m/s sideways, above which the last of the descent waits
 WAIT_BAND = 0.25  # m above the last of the descent, in which the drone may wait and still dodge freely
-# A protective landing stops its motors this much early, since a stop that is a tick late would drive the
-# drone into the floor under power, and trip it.
-STOP_AHEAD = 0.03  # s
+# A protective landing stops its motors this high. It comes down so fast that a stop which was aimed at the
+# floor, and came a little late, would drive the drone into it under power and trip it.
+DROP_HEIGHT = 0.12  # m
 # Seconds that a landing waits, in all: for people to move away, to leave an obstacle, and to come to rest.
 PATIENCE = {"people": 5.0, "obstacle": 5.0, "speed": 2.0}
 
@@ -57,8 +58,8 @@ class Descent:
                 self._patience["obstacle"] -= elapsed
                 return 0.0
             # At this speed the drone is well below its last pose by the time that the stop arrives.
-            ahead = inputs.age(now, POSE) + inputs.settings["latency"] + STOP_AHEAD
-            if height + min(rate, 0.0) * ahead <= FLOOR:
+            delay = inputs.age(now, POSE) + inputs.settings["latency"]
+            if height + clamp(min(rate, 0.0), DESCENT_SPEED) * delay <= DROP_HEIGHT:
                 return None
         return self._sink(DESCENT_SPEED, elapsed)
 

@@ -9,6 +9,7 @@ from mclq_core import Pilot
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.flight.room import Room
 from mclq_ros.bridge.machine import State
+from mclq_ros.sim.airframe import FALL_HEIGHT
 
 FAR = np.array([-2.5, -2.5, 1.6])
 
@@ -64,6 +65,15 @@ def test_without_a_pilot_the_bridge_does_it_by_itself(make_rig, commander, speed
     rig.run(1)
     rig.silent = {"planner"} if commander == "gone" else set()
     assert_set_down(rig, chase(rig, speed)[0])
+
+
+@pytest.mark.parametrize("ticks_late", [0, 2, 4])
+def test_the_motors_stop_in_the_air_though_the_poses_are_later_than_the_bridge_is_told(make_rig, ticks_late):
+    rig = make_rig().take_off()
+    rig.tracker_ticks_late, rig.ann = ticks_late, np.array([1.0, 0.0, 1.6])
+    rig.run(3, until=lambda: not rig.drone.motors_on)
+    assert rig.machine.protection == "setting_down" and 0 < rig.position[2] < FALL_HEIGHT
+    assert rig.come_down()
 
 
 @pytest.mark.parametrize("build", ["brushed", "brushless"])
