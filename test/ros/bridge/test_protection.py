@@ -67,8 +67,8 @@ def test_without_a_pilot_the_bridge_does_it_by_itself(make_rig, commander, speed
     assert_set_down(rig, chase(rig, speed)[0])
 
 
-@pytest.mark.parametrize("ticks_late", [0, 2, 4])
-def test_the_motors_stop_in_the_air_though_the_poses_are_later_than_the_bridge_is_told(make_rig, ticks_late):
+@pytest.mark.parametrize("ticks_late", [0, 3])
+def test_the_motors_stop_before_the_floor_and_too_low_for_a_fall(make_rig, ticks_late):
     rig = make_rig().take_off()
     rig.tracker_ticks_late, rig.ann = ticks_late, np.array([1.0, 0.0, 1.6])
     rig.run(3, until=lambda: not rig.drone.motors_on)

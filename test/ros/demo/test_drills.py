@@ -44,16 +44,13 @@ SLOWER = {"battery-low": 1.5, "radio-delayed": 0.6, "deck-blinded": 0.4, "person
 
 def fly(cli, drill, *settings):
     """The drill's result. One that a stalled computer has spoilt fails as that, and not as a wrong ending."""
-    result = cli.demo(
-        "--fault", drill, "--duration", "6", *(f"--set={s}" for s in ("recorder.path=bag", *settings))
-    )
+    result = cli.demo("--fault", drill, "--duration", "6", "--no-record", *(f"--set={s}" for s in settings))
     spoilt = result["fault"] is None or any(
         e["state"] != "flying" for e in result["events"] if 0 < e["t"] < 3
     )
     stall = f"The computer stalled for {result['stall_s']} s, so this flight says nothing about the drill."
     assert not (spoilt and result["stall_s"] > NOTABLE_STALL), stall
     assert result["fault"] == drill, result["events"]
-    check_report_against_truth(cli.folder / "bag", result)
     return result
 
 
@@ -117,3 +114,13 @@ def test_with_link_loss_land_another_drill_ends_as_it_does_without(cli, drill):
     result = fly(cli, drill, "link_loss=land")
     assert_reaction(result, drill)
     assert_landed_inside(result)
+
+
+# Those after which `drone/pose` stops. They are recorded apart from the timed drills above.
+@pytest.mark.flight
+@pytest.mark.parametrize("drill", ["tracker-killed", "bridge-killed"])
+def test_the_report_of_a_drill_matches_the_truth_or_says_what_it_did_not_see(cli, drill):
+    result = cli.demo("--fault", drill, "--duration", "6", "--set", "recorder.path=bag")
+    _, in_a_lab = check_report_against_truth(cli.folder / "bag", result)
+    assert result["fault"] == drill
+    assert drill != "tracker-killed" or in_a_lab["unscored_s"] > 1
