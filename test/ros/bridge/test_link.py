@@ -166,6 +166,8 @@ def test_the_lighthouse_status_counts_only_with_a_deck(connect, eventually, deck
     link, _ = connect(crtp)
     eventually(lambda: is_up(link) and not link.telemetry.deck_problem)
     crtp.drone.blinded = True
-    blind = time.monotonic() + 0.5
-    eventually(lambda: is_up(link, since=blind))
+    blinded = time.monotonic()
+    eventually(lambda: is_up(link, since=blinded + 0.5))
+    assert link.telemetry.deck_is_dark == deck
+    eventually(lambda: is_up(link, since=blinded + 1.3))  # the firmware's own status takes up to 1.2 s
     assert bool(link.telemetry.deck_problem) == deck
