@@ -12,7 +12,6 @@ import itertools
 import math
 import random
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +23,10 @@ sys.path.append(str(Path(__file__).parents[1] / "test"))
 from fixtures.rig import LINK_FAILURES, Rig
 
 
-def trial(make_rig: Callable[..., Rig], settings: dict[str, str], failure: str, seed: int) -> list[float]:
+def trial(settings: dict[str, str], failure: str, seed: int) -> list[float]:
     """Metres travelled and outside the fence, seconds until the motors stopped, and whether it landed."""
     rng = random.Random(seed)
-    rig = make_rig(settings, start=(rng.uniform(-2, 2), rng.uniform(-2, 2)), yaw=rng.uniform(-3, 3))
+    rig = Rig(settings, start=(rng.uniform(-2, 2), rng.uniform(-2, 2)), yaw=rng.uniform(-3, 3))
     rig.ann = np.array([50.0, 50.0, 1.6])
     rig.take_off()
     for seconds in rng.uniform(0.5, 2.0), rng.uniform(0.5, 2.0):
@@ -39,11 +38,11 @@ def trial(make_rig: Callable[..., Rig], settings: dict[str, str], failure: str, 
     return [np.hypot(*(path - path[0])[:, :2].T).max(), outside, seconds, not rig.drone.body.fell]
 
 
-def table(make_rig: Callable[..., Rig], trials: int, modes: tuple[str, ...] = ("land", "coast")) -> None:
+def table(trials: int) -> None:
     print("link_loss  failure        pose_source  landed  worst: travel  outside fence  motors off")
-    for mode, failure, source in itertools.product(modes, LINK_FAILURES, ("tracker", "onboard")):
+    for mode, failure, source in itertools.product(("land", "coast"), LINK_FAILURES, ("tracker", "onboard")):
         settings = {"link_loss": mode, "pose_source": source}
-        rows = np.array([trial(make_rig, settings, failure, seed) for seed in range(trials)])
+        rows = np.array([trial(settings, failure, seed) for seed in range(trials)])
         travel, outside, seconds, _ = rows.max(axis=0)
         print(
             f"{mode:<11}{failure:<15}{source:<13}{rows[:, 3].sum():>2.0f}/{trials:<3}"
@@ -55,4 +54,4 @@ def table(make_rig: Callable[..., Rig], trials: int, modes: tuple[str, ...] = ("
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=20, metavar="N")
-    table(Rig, parser.parse_args().trials)
+    table(parser.parse_args().trials)

@@ -19,6 +19,7 @@ from mclq_ros.bridge.logs import LinkError
 from mclq_ros.bridge.outbox import Outbox
 from mclq_ros.bridge.requests import ANSWER_SECONDS, Requests
 from mclq_ros.bridge.signals import Pose, Telemetry
+from mclq_ros.parameters.bridge import is_simulator
 
 REQUIRED = {"stabilizer.controller": 1, "stabilizer.estimator": 2}  # PID, the one that heeds velocity; Kalman
 OLDEST_PROTOCOL = 7  # firmware 2023.11; before it a stop is never confirmed, and a landing may lock the drone
@@ -31,7 +32,7 @@ class Connection:
     def __init__(self, uri: str, on_estimate: Callable[[], None]) -> None:
         self.telemetry = Telemetry()
         self.health_time = -math.inf
-        self.is_simulated = uri.startswith("udp://127.0.0.1:")
+        self.is_simulated = is_simulator(uri)
         self._uri, self._on_estimate = uri, on_estimate
         self._failure = ""
         self._progress = time.monotonic()

@@ -16,14 +16,14 @@ from mclq_core.parameters import suggestion
 from mclq_ros.cli.console import open_browser
 from mclq_ros.cli.sources import add_reading_arguments, read_as_asked
 from mclq_ros.demo.terminal import StatusLine, say, summary
-from mclq_ros.graphs.flight import Graph, sim_graph
+from mclq_ros.graphs.flight import Graph, add_work_station, sim_graph
 from mclq_ros.parameters.configure import split_assignments
 from mclq_ros.parameters.world import WORLD
 from mclq_ros.recordings.walks import believed_walks, write_walks
 from mclq_ros.resources.command import mclq_command
 from mclq_ros.resources.preparation import prepare
 from mclq_ros.sim.drills import DRILLS
-from mclq_ros.sim.scene import at_most_ten, work_station
+from mclq_ros.sim.scene import at_most_ten
 
 LANDING_ALLOWANCE = 60.0  # s for which people walk on after the task
 MANUAL_SECONDS = 1800.0
@@ -121,9 +121,7 @@ def _graph(args: argparse.Namespace, walks: Path) -> Graph:
     if args.fault == "deck-blinded":
         assignments["pose_source"] = "onboard"
     graph = sim_graph(args.params, assignments | split_assignments(args.set), None if args.no_record else "")
-    station = work_station(WORLD.resolve(graph["world"]), graph["planner"])
-    for node in ("planner", "bridge", "world"):
-        graph[node] |= station
+    add_work_station(graph)
     if args.fault in ("person-lost", "person-jump", "person-frozen") and not graph["tracker"]["people"]:
         raise ValueError(f"The fault {args.fault} needs a person. Give --people 1.")
     if args.fault == "deck-blinded" and graph["bridge"].get("pose_source") != "onboard":

@@ -13,7 +13,7 @@ from typing import Any
 
 from mclq_ros.resources.message_build import generated_messages
 
-_DEFINITIONS = {
+DEFINITIONS = {
     "tf2_msgs": {"TFMessage": "geometry_msgs/TransformStamped[] transforms\n"},
     "motion_capture_tracking_interfaces": {
         "NamedPose": "string name\ngeometry_msgs/Pose pose\n",
@@ -37,13 +37,13 @@ def installed_type(name: str) -> Any:
 def can_generate(name: str) -> bool:
     """Not where an older release of its package is installed, since a process can load only one."""
     package = name.partition("/")[0]
-    return package in _DEFINITIONS and importlib.util.find_spec(package) is None
+    return package in DEFINITIONS and importlib.util.find_spec(package) is None
 
 
 def generated_type(name: str) -> Any:
     """The class of such a type. The first time takes up to a minute; raises OSError with the fix."""
     package = name.partition("/")[0]
-    prefix = generated_messages(package, _DEFINITIONS[package])
+    prefix = generated_messages(package, DEFINITIONS[package])
     # ROS opens these by bare name, which finds a library that is already loaded without LD_LIBRARY_PATH.
     for library in prefix.glob(f"lib/lib{package}__*.so"):
         ctypes.CDLL(str(library))

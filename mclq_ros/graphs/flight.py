@@ -13,7 +13,7 @@ from mclq_ros.parameters.catalogue import schemas, shared_names
 from mclq_ros.parameters.configure import configure, owners, user_files
 from mclq_ros.recordings.writing.writer import check_unused
 from mclq_ros.resources.share import share
-from mclq_ros.sim.scene import person_name, read_walkers
+from mclq_ros.sim.scene import person_name, read_walkers, work_station
 
 Graph = dict[str, dict[str, Any]]  # each node's name, and the values that it is given
 Files = str | Sequence[str] | None  # the user's parameter files; a later one wins
@@ -53,6 +53,13 @@ def sim_graph(
     values["world"]["port"] = port
     values["bridge"].setdefault("takeoff.auto", True)
     return _select(values, ("planner", "world", "tracker", "bridge"), record, joy)
+
+
+def add_work_station(graph: Graph) -> None:
+    """Puts the work station that the simulated people walk to among every node's obstacles."""
+    station = work_station(schemas()["world"].resolve(graph["world"]), graph["planner"])
+    for node in ("planner", "bridge", "world"):
+        graph[node] |= station
 
 
 def live_graph(

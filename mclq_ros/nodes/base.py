@@ -18,6 +18,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from mclq_core.parameters import Schema
+from mclq_ros.bridge.states import AIRBORNE
 from mclq_ros.dds.discovery import DISCOVERY_SECONDS, confine_discovery
 from mclq_ros.dds.transport import avoid_shared_memory
 from mclq_ros.msg import FlightStatus
@@ -71,7 +72,7 @@ class SchemaNode(TunableNode):
     @property
     def drone_is_airborne(self) -> bool:
         """By the bridge's last word, however old: a silent bridge may still be flying."""
-        return self._flight[0] in _STAY_SECONDS
+        return self._flight[0] in AIRBORNE
 
     def request_stop(self) -> None:
         """Called after each SIGINT, SIGTERM or SIGHUP."""

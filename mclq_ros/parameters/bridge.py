@@ -21,8 +21,13 @@ def _uri_is_well_formed(values: Values) -> None:
         )
 
 
+def is_simulator(uri: str) -> bool:
+    """Whether the drone at `uri` is a program on this computer."""
+    return uri.startswith("udp://127.0.0.1:")
+
+
 def _only_a_simulator_takes_off_unasked(values: Values) -> None:
-    if values["takeoff.auto"] and not values["uri"].startswith("udp://127.0.0.1:"):
+    if values["takeoff.auto"] and not is_simulator(values["uri"]):
         raise ParameterError(
             "'takeoff.auto' is only for a simulator at udp://127.0.0.1. Use `mclq takeoff` for a real drone."
         )

@@ -13,9 +13,8 @@ SILENCE = 0.4  # s without a command that count as a lost link
 
 class Unattended:
     def __init__(self) -> None:
-        self.farthest: float | None = (
-            None  # m in the plane from there, until it is down; None if they never did
-        )
+        # Metres in the plane from where they stopped, until it is down; None if they never did.
+        self.farthest: float | None = None
         self._lost_at: np.ndarray | None = None
 
     def observe(self, drone: Crazyflie) -> None:

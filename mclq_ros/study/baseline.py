@@ -12,6 +12,7 @@ from typing import Any
 
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
+from mclq_ros.analysis.report import write_whole
 from mclq_ros.study.takes import bags_folder
 
 _NAME = "launched_with.json"
@@ -21,9 +22,7 @@ def keep_baseline(results: Path, in_force: Values) -> dict[str, Any]:
     """The study's baseline, which `in_force` becomes if there is none yet."""
     path = results / _NAME
     if not path.exists():
-        draft = path.with_suffix(".part")
-        draft.write_text(json.dumps(in_force, indent=1), encoding="utf-8")
-        draft.replace(path)
+        write_whole(path, json.dumps(in_force, indent=1).encode())
     try:
         return PILOT.resolve(dict(json.loads(path.read_text(encoding="utf-8"))))
     except (ValueError, TypeError) as error:

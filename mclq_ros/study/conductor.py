@@ -19,6 +19,7 @@ CHECK_SECONDS = 0.5  # between looks at the planner's parameters
 LANDING_SECONDS = 60.0
 READY_SECONDS = 120.0  # for which a rehearsal waits for a take-off
 REHEARSED_TAKES = 5  # of one trial, after which a rehearsal goes on to the next
+_BEFORE_LANDING = ("taking_off", *ON_TASK)
 _AFTER_TOUCHDOWN = 0.5  # s more that are recorded
 
 
@@ -123,10 +124,8 @@ class Conductor:
             panel.show("Choose which tracked person is the participant.", may_choose=True)
             return None
         panel.show("Take off when the participant is ready. The clock starts at full height.", ready=True)
-        simulated, settings = (
-            self._results == study.results(simulated=True),
-            study.conditions[trial.condition],
-        )
+        simulated = self._results == study.results(simulated=True)
+        settings = study.conditions[trial.condition]
         return Take(*trial, panel.take, person, simulated, study.trial_seconds, settings, wanted)
 
     def _fly_take(self, take: Take) -> str:
@@ -136,7 +135,7 @@ class Conductor:
         try:
             self._panel.show("Taking off.")
             lab.record(folder, take)
-            while not (trouble := self._trouble(AIRBORNE[:-1])) and self._state() not in ON_TASK:
+            while not (trouble := self._trouble(_BEFORE_LANDING)) and self._state() not in ON_TASK:
                 lab.wait()
             if not trouble:
                 take, began = replace(take, began=lab.log_time()), lab.now()
@@ -183,7 +182,7 @@ class Conductor:
         return str(status.state) if status else ""
 
     def _order_landing(self) -> None:
-        if self._state() in AIRBORNE[:-1]:
+        if self._state() in _BEFORE_LANDING:
             with contextlib.suppress(ValueError, OSError):  # it is asked again until it is down
                 self._lab.order("land")
 

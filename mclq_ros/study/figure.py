@@ -41,9 +41,8 @@ def _draw(axes: Any, results: dict[str, Any], measure: dict[str, Any], theme: di
     participants = sorted({number for each in values for number in each})
     places = np.arange(len(names))
     for number, shift in zip(participants, np.linspace(-0.14, 0.14, len(participants) + 2)[1:], strict=False):
-        own = [
-            each.get(number, math.nan) for each in values
-        ]  # shifted, so that equal counts do not hide each other
+        own = [each.get(number, math.nan) for each in values]
+        # Shifted, so that equal counts do not hide each other.
         axes.plot(
             places + shift,
             own,

@@ -18,6 +18,7 @@ from mclq_core.parameters import Values
 from mclq_ros.console.node import ConsoleNode
 from mclq_ros.dds.transport import avoid_shared_memory
 from mclq_ros.demo.terminal import say
+from mclq_ros.parameters.bridge import is_simulator
 from mclq_ros.parameters.planner import COMPILE_SECONDS
 from mclq_ros.study.takes import Take
 from mclq_ros.study.trial_bags import TrialBags
@@ -52,7 +53,7 @@ class RosLab:
     def is_simulated(self) -> bool | None:
         """None while the bridge is silent."""
         values = self._settings("bridge")
-        return None if values is None else str(values["uri"]).startswith("udp://127.0.0.1:")
+        return None if values is None else is_simulator(values["uri"])
 
     def apply(self, changes: Values) -> None:
         self.node.tune(changes, COMPILE_SECONDS)

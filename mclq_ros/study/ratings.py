@@ -29,9 +29,8 @@ _LAYOUT = "Its headings are participant, condition (or order), and then one for 
 class Ratings:
     scales: list[str] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)  # the columns of free text
-    answers: dict[Trial, dict[str, float | str]] = field(
-        default_factory=dict
-    )  # what was left blank is absent
+    # What was left blank is absent.
+    answers: dict[Trial, dict[str, float | str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 

@@ -11,10 +11,9 @@ from pathlib import Path
 from mclq_core.evaluation.simulated_people import LONGEST_SECONDS
 from mclq_ros.demo.terminal import StatusLine
 from mclq_ros.graphs.as_processes import EXIT_SECONDS, Runner
-from mclq_ros.graphs.flight import Files, Graph, sim_graph
+from mclq_ros.graphs.flight import Files, Graph, add_work_station, sim_graph
 from mclq_ros.parameters.world import WORLD
 from mclq_ros.resources.preparation import prepare
-from mclq_ros.sim.scene import work_station
 from mclq_ros.study.study_file import Study
 from mclq_ros.study.takes import bags_folder
 
@@ -27,9 +26,7 @@ def rehearsal_graph(study: Study, params: Files, trials: int) -> Graph:
     world = WORLD.resolve(graph["world"])
     if not graph["tracker"]["people"]:
         raise ValueError("A rehearsal needs a simulated participant. Set 'walkers.count' to 1 or more.")
-    station = work_station(world, graph["planner"])
-    for node in ("planner", "bridge", "world"):
-        graph[node] |= station
+    add_work_station(graph)
     graph["bridge"]["takeoff.auto"] = False
     takes = len(list(bags_folder(study.results(simulated=True)).glob("*")))
     graph["world"]["walkers.seed"] = (world["walkers.seed"] + 10 * takes) % 2**30  # so no walk comes twice

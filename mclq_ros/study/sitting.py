@@ -62,10 +62,8 @@ def sit(study: Study, lab: Lab, panel: Panel, results: Path, choice: Choice, *, 
         lab.wait()
     baseline = keep_baseline(results, in_force)
     try:
-        for condition in study.conditions:
-            study.values(
-                condition, baseline
-            )  # a condition that does not fit this room fails before any flight
+        for condition in study.conditions:  # one that does not fit this room fails before any flight
+            study.values(condition, baseline)
         conductor = Conductor(study, lab, panel, results, baseline, rehearsing=rehearsing)
         for trial in choice.trials(study, left):
             if conductor.fly(trial) and trial in left:

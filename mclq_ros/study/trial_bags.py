@@ -15,6 +15,7 @@ from mclq_ros.nodes.flight_topics import FLUSH_SECONDS, Entry, FlightTopics
 from mclq_ros.recordings.writing.definitions import describe_topic
 from mclq_ros.recordings.writing.writer import BagWriter
 from mclq_ros.study.takes import TOPIC, Take
+from mclq_ros.tracking.tracker import DOUBT_MARK
 
 LEAD_SECONDS = 4.0  # a take-off is noticed only once it has begun
 
@@ -51,7 +52,7 @@ class TrialBags:
         entries, now = self._topics.take(), time.time_ns()
         if crowd := [data for _, topic, data in entries if topic.name == self._people_topic]:
             names = (person.name for person in deserialize_message(crowd[-1], People).people)
-            self.people = [name for name in names if not name.endswith("?")]  # the tracker's second guesses
+            self.people = [name for name in names if not name.endswith(DOUBT_MARK)]
         if self._bag is None and (folder is None or self.problem):
             self._lead = [entry for entry in self._lead + entries if now - entry[0] < LEAD_SECONDS * 1e9]
             return

@@ -11,6 +11,7 @@ import zstandard
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from mclq_ros.dds.foreign_types import DEFINITIONS
 from mclq_ros.recordings.bags.storage import Topic
 from mclq_ros.resources.share import share
 
@@ -28,14 +29,9 @@ _VICON_RECEIVER = {
     "float32 z_rot\nfloat32 w\nstring segment_name\nstring subject_name\nint32 frame_number\n"
     "string translation_type"
 }
+_CRAZYSWARM2 = "motion_capture_tracking_interfaces"
 _DRIVERS = {
-    "motion_capture_tracking_interfaces": {
-        "NamedPose": "string name\ngeometry_msgs/Pose pose",
-        "NamedPoseArray": "std_msgs/Header header\nNamedPose[] poses",
-        "LatencyInfo": "string source\nuint32 latency",
-        "NamedPoseArrayV2": "std_msgs/Header header\nuint64 timestamp\nLatencyInfo[] latencies\n"
-        "NamedPose[] poses",
-    },
+    _CRAZYSWARM2: DEFINITIONS[_CRAZYSWARM2],
     "people_msgs": {
         "Person": "string name\ngeometry_msgs/Point position\ngeometry_msgs/Point velocity\n"
         "float64 reliability\nstring[] tagnames\nstring[] tags",
