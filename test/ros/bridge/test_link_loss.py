@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from fixtures.rig import LINK_FAILURES, Rig
+from fixtures.rig import DROPOUT_METRES, LINK_FAILURES, Rig
 from mclq_core.flight.protective_landing import time_to_land
 from mclq_core.flight.room import Room
 from mclq_core.parameters import ParameterError
@@ -135,3 +135,17 @@ def test_a_coasting_drone_nearly_reaches_the_stated_distance_and_does_not_pass_i
     assert rig.drone.body.fell
     assert 0.7 < math.dist(path[0, :2], path[-1, :2]) / coast_distance(rig.settings) < 1.0
     assert 0.6 < (path[-1, 0] - 3.0) / coast_beyond_fence(rig.settings) < 1.0
+
+
+@SOURCES
+def test_a_dropout_carries_a_coasting_drone_through_the_fence_and_it_comes_back_to_land(source):
+    rig = dash_to(flying({"link_loss": "coast", "pose_source": source}), 1.2)
+    path, _ = rig.lose_link("radio-dropout")
+    assert 0.7 < (path[:, 0].max() - path[0, 0]) / DROPOUT_METRES < 1.0
+    assert path[-1, 0] < 3.0 < path[:, 0].max() and not rig.drone.body.fell
+
+
+@pytest.mark.parametrize("x", [-1.5, 0.0, 1.2, 2.4])
+def test_a_long_lookahead_keeps_a_dropout_inside_the_fence(x):
+    rig = dash_to(flying({"link_loss": "coast", "fence.lookahead": 3.0}), x)
+    assert_landed(rig, rig.lose_link("radio-dropout")[0], within=DROPOUT_METRES)

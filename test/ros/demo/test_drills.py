@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from fixtures.rig import LINK_FAILURES
+from fixtures.rig import DROPOUT_METRES, LINK_FAILURES
 from fixtures.truth import check_report_against_truth
 from mclq_ros.bridge.link_loss import coast_distance
 from mclq_ros.demo.terminal import NOTABLE_STALL
@@ -93,6 +93,9 @@ def test_a_drill_ends_as_documented(cli, drill):
         documented = coast_distance(BRIDGE.resolve())
         assert f"up to {documented:.1f} m" in PAGE
         assert result["fell"] and 0 < result["link_loss_m"] <= documented
+    elif drill == "radio-dropout":  # whether it coasts through the fence depends on its course at that moment
+        assert f"up to {DROPOUT_METRES} m" in PAGE
+        assert result["landed"] and not result["fell"] and 0 < result["link_loss_m"] <= DROPOUT_METRES, result
     else:
         assert_landed_inside(result)
 
