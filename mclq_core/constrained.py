@@ -1,4 +1,4 @@
-"""Hold a game's constraints against the worst reply, by a penalty that begins just short of them.
+"""Hold a game's constraints against the worst response, by a penalty that begins just short of them.
 
 A constraint c ≤ 0 adds  weight · max(1 + c / δ, 0)²  to the cost. With a weight as large as the cost's own
 range, any violation outweighs all else, so the plan comes to rest where −δ < c < 0. A narrow δ is stiff, so
@@ -12,10 +12,10 @@ import math
 
 import numpy as np
 
-from mclq_core.compiler.expression import STEP, Expr, inputs, lift, select
+from mclq_core.compiler.expression import STEP, Expr, lift, select
 from mclq_core.compiler.functions import maximum
 from mclq_core.compiler.graphs import evaluate, reading
-from mclq_core.compiler.model import Model
+from mclq_core.compiler.model import Model, parameters_from
 from mclq_core.errors import GameError
 from mclq_core.game import Game
 from mclq_core.plan import Plan
@@ -37,7 +37,7 @@ class ConstrainedSearcher:
         self._game, model = game, game._model
         acted_on = reading(game._constraints, [*model.u, *model.w])
         self._on_actions = np.array([id(root) in acted_on for root in game._constraints])
-        settings = {"cost": (), "weight": (), "lead": (), "slopes": (len(game._constraints),)}
+        settings = {"cost": (), "weight": (), "lead": (), "scales": (len(game._constraints),)}
         self._penalised = game._variant(
             self._penalised_model(), {f"constraints.{k}": v for k, v in settings.items()}
         )
@@ -46,14 +46,14 @@ class ConstrainedSearcher:
             Searcher(self._penalised, "gradient"),
         )
         self._ranges: tuple[float, np.ndarray] | None = None  # of the cost, and of each constraint
+        self._revision = -1  # of the game's parameters, when they were last copied
         self.last_plan = np.zeros((game.horizon, game.robot_size))
 
     def _penalised_model(self) -> Model:
         """Constraints on states count from step 1 to T, and those on actions from 0 to T − 1."""
         model, roots = self._game._model, self._game._constraints
-        p = inputs("p", len(model.p) + 3 + len(roots))
-        cost, weight, lead, *slopes = p[len(model.p) :]
-        depths = [maximum(lead + slope * root, 0) for slope, root in zip(slopes, roots, strict=True)]
+        cost, weight, lead, *scales = added = parameters_from(model.parameter_count, 3 + len(roots))
+        depths = [maximum(lead + scale * root, 0) for scale, root in zip(scales, roots, strict=True)]
         penalties = [depth * depth for depth in depths]
 
         def penalty(on_actions: bool) -> Expr:
@@ -68,8 +68,10 @@ class ConstrainedSearcher:
         )
         stage["the constraints"] = penalty(True) + select(STEP > 0, penalty(False), 0)
         terminal["the constraints"] = penalty(False)
-        symbols = {"x": model.x, "u": model.u, "w": model.w, "p": p}
-        return Model(symbols, model.next_state, stage, terminal, model.intercept)
+        symbols = {"x": model.x, "u": model.u, "w": model.w}
+        return Model(
+            symbols, model.parameter_count + len(added), model.next_state, stage, terminal, model.intercept
+        )
 
     def reset(self, seed: int) -> None:
         self._planner.reset(seed)
@@ -100,34 +102,37 @@ class ConstrainedSearcher:
             regularisation=rounds[0].regularisation,
         )
 
-    def _pose(self, cost: float, weight: float, lead: float, slopes: np.ndarray) -> None:
-        """The objective: cost · J + weight · Σ max(lead + slope · c, 0)²."""
-        own = self._game._values[: len(self._game._model.p)]
-        self._penalised._values[: len(own) + 3 + len(slopes)] = np.concatenate(
-            [own, (cost, weight, lead), slopes]
-        )
+    def _pose(self, cost: float, weight: float, lead: float, scales: np.ndarray) -> None:
+        """The objective: cost · J + weight · Σ max(lead + scale · c, 0)²."""
+        game, values, count = self._game, self._penalised._values, self._game._model.parameter_count
+        if self._revision != game._revision:  # a cost map is too large to copy for every search
+            values[:count], self._revision = game._values[:count], game._revision
+        values[count : count + 3 + len(scales)] = cost, weight, lead, *scales
 
     def _judge(self, request: Request, plan: Plan, ranges: np.ndarray) -> Plan:
-        """`plan` with its violation, and with the worst reply by the game's own cost."""
+        """`plan` with its violation, and with the worst response by the game's own cost."""
         attack = request._replace(outer=0, inner=max(request.inner, _LEAST_INNER), deadline=math.inf)
-        slopes, replies = 1 / (_WIDTHS[-1] * ranges), [plan.human]
+        scales, responses = 1 / (_WIDTHS[-1] * ranges), [plan.human]
 
-        def worst_reply(cost: float, weight: float, lead: float) -> np.ndarray:
-            self._pose(cost, weight, lead, slopes)
+        def worst_response(cost: float, weight: float, lead: float) -> np.ndarray:
+            self._pose(cost, weight, lead, scales)
             return [self._attacker.solve(attack) for _ in range(_ATTACKS)][-1].human
 
         self._attacker.start_from(self._planner)
-        replies += [worst_reply(0, 1, 1), worst_reply(0, 1, 0)]  # near the constraints, then beyond them
+        responses += [
+            worst_response(0, 1, 1),
+            worst_response(0, 1, 0),
+        ]  # near the constraints, then beyond them
         self._attacker.start_from(self._planner)
-        replies.append(worst_reply(1, 0, 0))
-        played = [self._game.rollout(request.state, plan.robot, reply) for reply in replies]
-        values = self._values([each.states for each in played], [plan.robot] * len(replies), replies)
+        responses.append(worst_response(1, 0, 0))
+        played = [self._game.rollout(request.state, plan.robot, response) for response in responses]
+        values = self._values([each.states for each in played], [plan.robot] * len(responses), responses)
         breaches, worst = values.max(axis=(0, 2)), int(np.argmax([each.cost for each in played]))
-        self._planner.suggest(replies[int(np.argmax(breaches))])
+        self._planner.suggest(responses[int(np.argmax(breaches))])
         states, value, terms = played[worst]
         violation = max(float(breaches.max()), 0.0)
         return dataclasses.replace(
-            plan, human=replies[worst], states=states, value=value, terms=terms, violation=violation
+            plan, human=responses[worst], states=states, value=value, terms=terms, violation=violation
         )
 
     def _values(

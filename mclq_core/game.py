@@ -15,6 +15,7 @@ from mclq_core.bounds import Ball, Box
 from mclq_core.compiler import kernels, native, riccati, samples
 from mclq_core.compiler.centring import CentredModel
 from mclq_core.compiler.model import Function, Model, Tracer
+from mclq_core.compiler.tables import MAX_ENTRIES
 from mclq_core.errors import GameError, ReadOnlyParameters
 from mclq_core.parameters import suggestion
 from mclq_core.search.layout import GAME
@@ -101,11 +102,15 @@ class Game:
         self.robot_size, self.human_size = robot.size, human.size * self.people
 
         initial = {name: checked(name, value, None) for name, value in (parameters or {}).items()}
+        for name, value in initial.items():
+            if value.size > MAX_ENTRIES:
+                raise GameError(f"{name} has {value.size:,} entries, and {MAX_ENTRIES:,} is the most.")
         self._shapes = {name: value.shape for name, value in initial.items()}
         values = np.concatenate([np.zeros(0), *(value.ravel() for value in initial.values())])
         tracer = Tracer(samples.draw(state_size, robot, human, people, horizon, values), self._shapes)
         model = Model(
             tracer.symbols,
+            len(values),
             tracer.vector("dynamics", dynamics, self.state_size, *"xuw"),
             tracer.terms("stage_cost", stage_cost, *"xuw"),
             {} if terminal_cost is None else tracer.terms("terminal_cost", terminal_cost, "x"),
@@ -146,7 +151,7 @@ class Game:
         other = object.__new__(Game)
         vars(other).update(vars(self), _shapes={**self._shapes, **more}, _constraints=[])
         vars(other).pop("_lq_kernels", None)
-        other._compile(model, np.zeros(len(model.p)))
+        other._compile(model, np.zeros(model.parameter_count))
         return other
 
     def _compile(self, model: Model, parameters: np.ndarray) -> None:
@@ -155,7 +160,7 @@ class Game:
         for name, shape in self._shapes.items():
             self._parameters[name] = self._values[first : first + math.prod(shape)].reshape(shape)
             first += math.prod(shape)
-        self._trusted_size = _TRUSTED_SIZE
+        self._trusted_size, self._revision = _TRUSTED_SIZE, 0
         self._term_names = (*model.stage_terms, *model.terminal_terms)
         centred, terms = self._centred, (model.stage_terms, model.terminal_terms)
         addresses = native.addresses(
@@ -198,6 +203,7 @@ class Game:
         }
         for name, value in values.items():
             self._parameters[name][...] = value
+        vars(self)["_revision"] += 1
 
     def rollout(self, state: ArrayLike, robot: ArrayLike, human: ArrayLike) -> Rollout:
         """Play actions of shapes (T, m) and (T, p), for any T, in float64. They are not clipped."""

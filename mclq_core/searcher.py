@@ -54,14 +54,14 @@ class Searcher:
         self.space.fields["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
 
     def start_from(self, other: Searcher) -> None:
-        """Take the plan and the replies of another searcher as the last solve's."""
-        for name in ("best.plan", "best.replies"):
+        """Take the plan and the responses of another searcher as the last solve's."""
+        for name in ("best.plan", "best.responses"):
             self.space.arrays[name][:] = other.space.arrays[name]
         self._warm = True
 
-    def suggest(self, reply: np.ndarray) -> None:
-        """Put a reply of shape (T, p) among those that the next solve begins with."""
-        self.space.arrays["best.replies"][:, LANES - 1] = reply.T.ravel()
+    def suggest(self, response: np.ndarray) -> None:
+        """Put a response of shape (T, p) among those that the next solve begins with."""
+        self.space.arrays["best.responses"][:, LANES - 1] = response.T.ravel()
 
     def solve(self, request: Request) -> Plan:
         arrays, game, (state, nominal, candidates) = self.space.arrays, self._game, request[:3]

@@ -129,6 +129,8 @@ class Emitter:
         builder, op = self.builder, node.op
         if op == "constant":
             return self._constant(node.value)
+        if op == "input" and node.value[0] == "p":  # vector code reads the invariants instead
+            return builder.load(builder.gep(self.constants, [INDEX(node.value[1])]))
         if op == "input":
             return builder.load(self._places[id(node)][1])
         if op in ("and", "or", "not"):
@@ -160,10 +162,10 @@ class Emitter:
         def entry(place: ir.Value) -> ir.Value:
             place = builder.select(builder.fcmp_ordered(">", place, place.type(0)), place, place.type(0))
             place = builder.select(builder.fcmp_ordered("<", place, place.type(2**31)), place, place.type(0))
-            index, last = builder.fptosi(place, INDEX), INDEX(len(table.entries) - 1)
+            index, last = builder.fptosi(place, INDEX), INDEX(table.size - 1)
             index = builder.select(builder.icmp_unsigned("<", index, last), index, last)
             value = builder.load(builder.gep(self.constants, [self.offset(index, self._tables[table])]))
-            if table.of_parameters:
+            if table.kind == "places":
                 return builder.load(builder.gep(self.constants, [builder.fptosi(value, INDEX)]))
             return value
 

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from mclq_core.compiler.expression import Expr, apply, binary, intern, lift, select
+from mclq_core.compiler.expression import Expr, apply, binary, in_order, intern, lift, select
 
 exp, sin, cos, sqrt, floor, atan2 = (
     functools.partial(apply, name) for name in ("exp", "sin", "cos", "sqrt", "floor", "atan2")
@@ -56,11 +56,49 @@ def _exponent_of_one_plus_exp(x: Expr) -> Expr | None:
     return None
 
 
+def _greatest_exponent(x: Expr) -> Expr | None:
+    """The greatest z, if x is a sum of several exp(z), each perhaps with a fixed weight above zero."""
+    exponents, waiting = [], [x]
+    while waiting:
+        node = waiting.pop()
+        weights = [arg for arg in node.args if arg.op == "constant" and arg.value > 0]
+        if node.op == "exp":
+            exponents.append(node.args[0])
+        elif node.op == "add":
+            waiting += node.args
+        elif node.op == "mul" and weights:
+            waiting += [arg for arg in node.args if arg is not weights[0]]
+        else:
+            return None
+    return functools.reduce(maximum, exponents) if len(exponents) > 1 else None
+
+
+def _times_exp_of_minus(x: Expr, shift: Expr) -> Expr | None:
+    """x · exp(−shift), with the shift taken into an exponential in each term. None if a term has none."""
+    shifted: dict[int, Expr | None] = {}
+    for node in in_order([x]):
+        args = [shifted[id(arg)] for arg in node.args]
+        if node.op == "exp":
+            result = exp(node.args[0] - shift)
+        elif node.op in ("add", "sub", "neg") and all(arg is not None for arg in args):
+            result = apply(node.op, *args)
+        elif node.op == "mul" and args[1] is not None:
+            result = node.args[0] * args[1]
+        elif node.op in ("mul", "div") and args[0] is not None:
+            result = apply(node.op, args[0], node.args[1])
+        else:
+            result = None
+        shifted[id(node)] = result
+    return shifted[id(x)]
+
+
 def _log(x: Expr, base: Expr | None = None) -> Expr:
     if base is not None:
         return _log(x) / _log(base)
     if (z := _exponent_of_one_plus_exp(x)) is not None:  # as written, it overflows float32 from z = 89
         return _log_add_exp(lift(0), z)
+    if (greatest := _greatest_exponent(x)) is not None:  # a soft minimum, whose terms may all underflow
+        return greatest + apply("log", _times_exp_of_minus(x, greatest))
     return apply("log", x)
 
 
@@ -75,6 +113,9 @@ def _divide(a: Expr, b: Expr) -> Expr:
             return 1 / (1 + exp(-z))
         if a.op == "mul" and a.args[1] is exp(z):
             return a.args[0] / (1 + exp(-z))
+    greatest = _greatest_exponent(b)  # the weights of a softmax would come to 0 / 0
+    if greatest is not None and (numerator := _times_exp_of_minus(a, greatest)) is not None:
+        return apply("div", numerator, _times_exp_of_minus(b, greatest))
     return apply("div", a, b)
 
 

@@ -21,13 +21,19 @@ def evaluate(roots: Sequence[Expr], values: Mapping[str, np.ndarray]) -> list[np
             elif node.op == "input":
                 result = values[node.value[0]][node.value[1]]
             elif node.op == "lookup":
-                result = np.take(node.value.entries, np.nan_to_num(args[0]).astype(int), mode="clip")
-                if node.value.of_parameters:
-                    result = values["p"][result.astype(int), np.arange(values["p"].shape[1])]
+                result = _look_up(node.value, args[0], values["p"])
             else:
                 result = MEANINGS[node.op](*args)
             results[id(node)] = np.asarray(result, dtype=float)
     return [np.broadcast_to(results[id(root)], values["x"].shape[1:]) for root in roots]
+
+
+def _look_up(table: Any, position: np.ndarray, parameters: np.ndarray) -> Any:
+    index = np.clip(np.nan_to_num(position), 0, table.size - 1).astype(int)
+    if table.kind == "numbers":
+        return table.entries[index]
+    places = table.entries[index].astype(int) if table.kind == "places" else table.first + index
+    return parameters[places, np.arange(parameters.shape[1])]
 
 
 def rebuilt(node: Expr, args: Sequence[Expr]) -> Expr:

@@ -19,28 +19,28 @@ from mclq_core.compiler.functions import clip, maximum
 from mclq_core.compiler.model import Model
 
 NAMES = (
-    *("costs", "human_slopes", "robot_slopes", "intercept", "gap_slopes"),
-    *("step", "finish", "step_slope", "finish_slope", "invariants"),
+    *("costs", "human_gradients", "robot_gradients", "intercept", "gap_gradients"),
+    *("step", "finish", "step_gradient", "finish_gradient", "invariants"),
 )
 
 
 def build(model: Model, centred: CentredModel) -> ir.Module:
     module = ir.Module()
     _costs(Rollout(module, "costs", centred, 1))
-    _slopes(Rollout(module, "human_slopes", centred, 2), model.w)
-    _slopes(Rollout(module, "robot_slopes", centred, 2), model.u)
+    _gradients(Rollout(module, "human_gradients", centred, 2), model.w)
+    _gradients(Rollout(module, "robot_gradients", centred, 2), model.u)
     _intercept(Rollout(module, "intercept", centred, 3))
-    _gap_slopes(Rollout(module, "gap_slopes", centred, 2))
+    _gap_gradients(Rollout(module, "gap_gradients", centred, 2))
     z, weights = model.x + model.u + model.w, inputs("weight", len(model.x) + 1)
     for name, reads, results in (
         ("step", [z], [*model.next_state, *model.stage_terms.values()]),
         ("finish", [model.x], list(model.terminal_terms.values())),
-        ("step_slope", [z, weights], pullback([*model.next_state, model.stage_cost], weights, z)),
-        ("finish_slope", [model.x], pullback([model.terminal_cost], [lift(1)], model.x)),
+        ("step_gradient", [z, weights], pullback([*model.next_state, model.stage_cost], weights, z)),
+        ("finish_gradient", [model.x], pullback([model.terminal_cost], [lift(1)], model.x)),
         ("invariants", [centred.start], centred.definitions),
     ):
         code = Emitter(module, name, len(reads) + 1, model.tables, vector=False)
-        for symbols, pointer in zip([model.p, *reads], [code.constants, *code.pointers], strict=False):
+        for symbols, pointer in zip(reads, code.pointers, strict=False):
             code.bind(symbols, code.flat(pointer, len(symbols)))
         code.store(results, code.flat(code.pointers[-1], len(results)))
         code.builder.ret_void()
@@ -92,7 +92,7 @@ def _costs(code: Rollout) -> None:
     code.builder.ret_void()
 
 
-def _slopes(code: Rollout, actions: Sequence[Expr]) -> None:
+def _gradients(code: Rollout, actions: Sequence[Expr]) -> None:
     """extra = (cost, its gradient with respect to `actions`), by the costate recursion."""
     model, ((total,), total_at) = code.model, code.local("total", 1)
     costate, costate_at = code.local("costate", len(model.x))
@@ -102,16 +102,16 @@ def _slopes(code: Rollout, actions: Sequence[Expr]) -> None:
     code.bind(model.x, code.state(code.steps))
     last = pullback([model.terminal_cost], [lift(1)], model.x)
     code.store([model.terminal_cost, *last], total_at + costate_at)
-    slopes = pullback([*model.next_state, model.stage_cost], [*costate, lift(1)], [*model.x, *actions])
+    gradients = pullback([*model.next_state, model.stage_cost], [*costate, lift(1)], [*model.x, *actions])
     with code.each_step(backwards=True) as step:
         code.bind_step(step)
-        slope_at = code.column(code.extra[1], step, len(actions))
-        code.store([total + model.stage_cost, *slopes], total_at + costate_at + slope_at)
+        gradient_at = code.column(code.extra[1], step, len(actions))
+        code.store([total + model.stage_cost, *gradients], total_at + costate_at + gradient_at)
     code.store([total], code.extra[:1])
     code.builder.ret_void()
 
 
-def _gap_slopes(code: Rollout) -> None:
+def _gap_gradients(code: Rollout) -> None:
     """extra = (aim, the gradient of Σ log |gap| at step `aim` with respect to the human's actions)."""
     model = code.model
     if model.stage_gaps or model.terminal_gaps:
@@ -129,10 +129,10 @@ def _gap_slopes(code: Rollout) -> None:
         code.bind(model.x, code.state(code.steps))
         code.store(pullback(model.terminal_gaps, weights(model.terminal_gaps), model.x), costate_at)
         outputs = [*model.next_state, *model.stage_gaps]
-        slopes = pullback(outputs, [*costate, *weights(model.stage_gaps)], [*model.x, *model.w])
+        gradients = pullback(outputs, [*costate, *weights(model.stage_gaps)], [*model.x, *model.w])
         with code.each_step(backwards=True) as step:
             code.bind_step(step)
-            code.store(slopes, costate_at + code.column(code.extra[1], step, len(model.w)))
+            code.store(gradients, costate_at + code.column(code.extra[1], step, len(model.w)))
     code.builder.ret_void()
 
 
@@ -157,7 +157,7 @@ def _intercept(code: Rollout) -> None:
             code.bind(ahead, code.state(code.offset(step, 1)))
             target = [select(early, *pair) for pair in zip(meeting, ahead, strict=True)]
             code.store([*target, maximum(aim - STEP, 1)], target_at + steps_left_at)
-            reply = [clip(*limited) for limited in zip(model.intercept, low, high, strict=True)]
-            code.store(reply, code.column(code.human, step, size))
+            response = [clip(*limited) for limited in zip(model.intercept, low, high, strict=True)]
+            code.store(response, code.column(code.human, step, size))
             code.advance(step)
     code.builder.ret_void()

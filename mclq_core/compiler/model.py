@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from mclq_core.compiler.arrays import traced
-from mclq_core.compiler.expression import CONDITIONS, Expr, in_order, inputs, lift
+from mclq_core.compiler.expression import CONDITIONS, Expr, in_order, inputs, intern, lift
+from mclq_core.compiler.large_arrays import LARGE, LargeArray
 from mclq_core.compiler.samples import Samples, verify
 from mclq_core.compiler.tables import Table
-from mclq_core.compiler.tracing import Outputs, label_of, trace
+from mclq_core.compiler.tracing import Outputs, label_of, trace_twice
 from mclq_core.errors import GameError
 from mclq_core.parameters import suggestion
 
@@ -35,7 +36,7 @@ class Tracer:
     """Turns a user's functions into graphs over the symbols that `samples` names."""
 
     def __init__(self, samples: Samples, shapes: Mapping[str, tuple[int, ...]]) -> None:
-        self.symbols = {name: inputs(name, len(values)) for name, values in samples.items()}
+        self.symbols = {name: inputs(name, len(values)) for name, values in samples.items() if name != "p"}
         self._samples, self._shapes = samples, shapes
 
     def outputs(self, role: str, function: Any, *names: str) -> Outputs:
@@ -44,13 +45,19 @@ class Tracer:
             raise GameError(f"{role} must be a function, not {function!r}.")
 
         def symbols() -> tuple[Any, ...]:  # anew for each path, as a function may write into them
-            return self._arguments(names, lambda name: traced(np.array(self.symbols[name], dtype=object)))
+            return self._arguments(
+                names, lambda name: traced(np.array(self.symbols[name], dtype=object)), _symbols
+            )
 
         def plain(samples: Samples, k: int) -> Any:
-            return function(*self._arguments(names, lambda name: samples[name][:, k].copy()))
+            def parameter(first: int, shape: tuple[int, ...]) -> Any:
+                values = samples["p"][first : first + math.prod(shape), k].reshape(shape)
+                return values.copy()[()] if samples["p"].flags.writeable else values[()]
+
+            return function(*self._arguments(names, lambda name: samples[name][:, k].copy(), parameter))
 
         label = label_of(role, function)
-        first, second = trace(label, function, symbols), trace(label, function, symbols)
+        first, second = trace_twice(label, function, symbols)
         if [id(e) for part in first.values() for e in part.flat] != [
             id(e) for part in second.values() for e in part.flat
         ]:
@@ -61,11 +68,12 @@ class Tracer:
         verify(label, first, plain, self._samples)
         return first
 
-    def _arguments(self, names: Sequence[str], values: Callable[[str], np.ndarray]) -> tuple[Any, ...]:
-        flat, parameters = values("p"), {"t": values("t")[0]}
+    def _arguments(
+        self, names: Sequence[str], values: Callable[[str], np.ndarray], parameter: Callable[..., Any]
+    ) -> tuple[Any, ...]:
+        first, parameters = 0, {"t": values("t")[0]}
         for name, shape in self._shapes.items():
-            size = math.prod(shape)
-            parameters[name], flat = flat[:size].reshape(shape) if shape else flat[0], flat[size:]
+            parameters[name], first = parameter(first, shape), first + math.prod(shape)
         arguments = (values(name)[0] if name == "steps_left" else values(name) for name in names)
         return *arguments, _Parameters(parameters)
 
@@ -98,6 +106,17 @@ class Tracer:
         return found
 
 
+def _symbols(first: int, shape: tuple[int, ...]) -> Any:
+    """For the parameter of this `shape` that begins at `first` among them all."""
+    if (size := math.prod(shape)) >= LARGE:
+        return LargeArray(Table("parameters", size, first=first), shape)
+    return traced(np.array(parameters_from(first, size), dtype=object).reshape(shape))[()]
+
+
+def parameters_from(first: int, count: int) -> list[Expr]:
+    return [intern("input", value=("p", first + index)) for index in range(count)]
+
+
 def _takes_two(function: Any) -> bool:
     try:
         inspect.signature(function).bind("x", "p")
@@ -112,12 +131,13 @@ class Model:
     def __init__(
         self,
         symbols: Mapping[str, list[Expr]],
+        parameter_count: int,
         next_state: list[Expr],
         stage_terms: dict[str, Expr],
         terminal_terms: dict[str, Expr],
         intercept: list[Expr],
     ) -> None:
-        self.x, self.u, self.w, self.p = (symbols[name] for name in "xuwp")
+        (self.x, self.u, self.w), self.parameter_count = (symbols[name] for name in "xuw"), parameter_count
         self.next_state, self.intercept = next_state, intercept
         self.stage_terms, self.terminal_terms = stage_terms, terminal_terms
         self.stage_cost = sum(stage_terms.values(), lift(0))
@@ -127,10 +147,12 @@ class Model:
 
         # Where each table begins in the game's constants, which start with the parameters.
         self.tables: dict[Table, int] = {}
-        end = len(self.p)
+        end = parameter_count
         for node in self._nodes:
             if node.op == "lookup" and node.value not in self.tables:
-                self.tables[node.value], end = end, end + len(node.value.entries)
+                table = node.value
+                self.tables[table] = table.first if table.kind == "parameters" else end
+                end += len(table.entries)
 
     def constants(self, parameters: np.ndarray) -> np.ndarray:
         return np.concatenate([parameters, *(table.entries for table in self.tables)])
@@ -139,7 +161,7 @@ class Model:
         """A hash of what is computed, so any edit that matters changes it, wherever the edit was made."""
         number = {id(node): index for index, node in enumerate(self._nodes)}
         listing = (
-            [len(symbols) for symbols in (self.x, self.u, self.w, self.p)],
+            [len(self.x), len(self.u), len(self.w), self.parameter_count],
             [(node.op, node.value, [number[id(arg)] for arg in node.args]) for node in self._nodes],
             [[number[id(root)] for root in group] for group in self._groups],
         )

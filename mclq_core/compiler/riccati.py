@@ -4,11 +4,11 @@ With z = (δx, δu) over the states that the robot can change, F = [A B], and g 
 
     Q = H + F'PF + damping,   q = (0, g) + F's,
 
-and eliminating the actions one by one leaves their law, δu = k + K δx, and the next P and s. H is the stage
-cost's Hessian, made convex. Followed through the linear dynamics, the law is the Newton step −M⁻¹g of a
-positive definite M, and g_i' M⁻¹ g_j = Σ pivot · k_i · k_j for the gradients g_i and g_j of two lanes.
+and eliminating the actions one by one leaves their feedback law, δu = k + K δx, and the next P and s. H is
+the stage cost's Hessian, made convex. Followed through the linear dynamics, the law is the Newton step −M⁻¹g
+of a positive definite M, and g_i' M⁻¹ g_j = Σ pivot · k_i · k_j for the gradients g_i and g_j of two lanes.
 
-The lanes are either separate problems, or `shared`: one plan against several replies. Then they have one M,
+The lanes are either separate problems, or `shared`: one plan against several responses. Then they have one M,
 whose H is the mean of theirs by `weight`, and whose F is along the reference trajectory.
 """
 
@@ -26,7 +26,7 @@ from mclq_core.compiler.functions import clip, maximum, sqrt
 from mclq_core.compiler.graphs import reading, substitute
 from mclq_core.compiler.kernels import Rollout
 
-NAMES = ("lq_laws", "lq_rollout")
+NAMES = ("lq_gains", "lq_rollout")
 MAX_SIZE = 24  # the robot's states and actions together. The code grows with the cube of it
 _LEAST_ROOM = 1e-4  # of half the width of the bounds
 
@@ -35,7 +35,7 @@ Matrix = list[list[Expr]]  # symmetric, so row i has only its first i + 1 entrie
 
 def build(model: CentredModel, bounds: Box | Ball) -> ir.Module:
     module = ir.Module()
-    _laws(Rollout(module, "lq_laws", model, 9), bounds)
+    _backward_pass(Rollout(module, "lq_gains", model, 9), bounds)
     _rollout(Rollout(module, "lq_rollout", model, 4), bounds)
     return module
 
@@ -46,8 +46,10 @@ def _dot(a: list[Expr], b: list[Expr]) -> Expr:
 
 def _hessian(cost: Expr, z: list[Expr], mean: Callable[[Expr], Expr]) -> Matrix:
     """The Hessian where it is convex. Elsewhere its LDL' factors are cut back until it is."""
-    slopes = pullback([cost], [lift(1)], z)
-    rest = [list(map(mean, pullback([slope], [lift(1)], z[: i + 1]))) for i, slope in enumerate(slopes)]
+    gradients = pullback([cost], [lift(1)], z)
+    rest = [
+        list(map(mean, pullback([gradient], [lift(1)], z[: i + 1]))) for i, gradient in enumerate(gradients)
+    ]
     convex = [[lift(0)] * len(row) for row in rest]
     for k in reversed(range(len(z))):
         pivot = convex_part = _curvature(rest[k][k])
@@ -70,48 +72,55 @@ def _curvature(value: Expr) -> Expr:
     return select(abs(value) < 1e18, maximum(value, 0), 0)
 
 
-def _stiffen_at_rim(quadratic: Matrix, u: list[Expr], slope: list[Expr], radius: float) -> None:
+def _stiffen_at_rim(quadratic: Matrix, u: list[Expr], gradient: list[Expr], radius: float) -> None:
     """Add the curvature that keeps a step within a ball: outwards, and along its rim."""
     first, length = len(quadratic) - len(u), sqrt(_dot(u, u))
     normal = [part * (1 / maximum(length, _LEAST_ROOM * radius)) for part in u]
     pairs = [(i, j) for i in range(len(u)) for j in range(i + 1)]
     present = sum((2 - (i == j)) * normal[i] * normal[j] * quadratic[first + i][first + j] for i, j in pairs)
     room = maximum(radius - length, _LEAST_ROOM * radius)
-    force = maximum(-_dot(slope, normal) - present * room, 0)
+    force = maximum(-_dot(gradient, normal) - present * room, 0)
     for i, j in pairs:
         quadratic[first + i][first + j] += force / room * normal[i] * normal[j] + (i == j) * force / radius
 
 
-def _laws(code: Rollout, bounds: Box | Ball) -> None:
+def _backward_pass(code: Rollout, bounds: Box | Ball) -> None:
     """extra = (reference human, reference states, g, weight, shared, damping; K, k, pivots)."""
-    model, (human_at, states_at, slope_at, *settings, gains_at, steps_at, pivots_at) = code.model, code.extra
+    model, (human_at, states_at, gradient_at, *settings, gains_at, steps_at, pivots_at) = (
+        code.model,
+        code.extra,
+    )
     (weight,), (shared,), (damping,) = map(code.given, ("weight", "shared", "damping"), settings, (1, 1, 1))
     x, u = [model.x[i] for i in model.robot_states], model.u
-    n, m, z, slope = len(x), len(u), x + u, inputs("slope", len(u))
+    n, m, z, gradient = len(x), len(u), x + u, inputs("gradient", len(u))
     reference_x, reference_w = inputs("reference_x", len(model.x)), inputs("reference_w", len(model.w))
-    replies = [*model.w, *(model.x[i] for i in model.human_states)]
+    responses = [*model.w, *(model.x[i] for i in model.human_states)]
 
     def mean(value: Expr) -> Expr:
         return select(shared, intern("lane_sum", (weight * value,)), value)
 
-    def mean_over_replies(value: Expr) -> Expr:
-        return mean(value) if id(value) in reading([value], replies) else value
+    def mean_over_responses(value: Expr) -> Expr:
+        return mean(value) if id(value) in reading([value], responses) else value
 
     cost_to_go, cost_to_go_at = code.local("cost_to_go", n * (n + 1) // 2)
     costate, costate_at = code.local("costate", n)
     code.bind(model.x, code.state(code.steps))
-    code.store([e for row in _hessian(model.terminal_cost, x, mean_over_replies) for e in row], cost_to_go_at)
+    code.store(
+        [e for row in _hessian(model.terminal_cost, x, mean_over_responses) for e in row], cost_to_go_at
+    )
 
     entries = [entry for i in model.robot_states for entry in pullback([model.next_state[i]], [lift(1)], z)]
-    entries = substitute(entries, replies, [*reference_w, *(reference_x[i] for i in model.human_states)])
+    entries = substitute(entries, responses, [*reference_w, *(reference_x[i] for i in model.human_states)])
     columns = [entries[j :: n + m] for j in range(n + m)]  # of F
     full = [[cost_to_go[max(i, j) * (max(i, j) + 1) // 2 + min(i, j)] for j in range(n)] for i in range(n)]
     products = [[_dot(row, column) for row in full] for column in columns]
     quadratic = [
         [entry + _dot(columns[i], products[j]) for j, entry in enumerate(row)]
-        for i, row in enumerate(_hessian(model.stage_cost, z, mean_over_replies))
+        for i, row in enumerate(_hessian(model.stage_cost, z, mean_over_responses))
     ]
-    linear = [own + _dot(column, costate) for own, column in zip([lift(0)] * n + slope, columns, strict=True)]
+    linear = [
+        own + _dot(column, costate) for own, column in zip([lift(0)] * n + gradient, columns, strict=True)
+    ]
     if isinstance(bounds, Ball):
         _stiffen_at_rim(quadratic, u, list(map(mean, linear[n:])), bounds.radius)
 
@@ -139,7 +148,7 @@ def _laws(code: Rollout, bounds: Box | Ball) -> None:
         code.bind_step(step)
         code.bind(reference_x, code.row(states_at, step, len(model.x)))
         code.bind(reference_w, code.column(human_at, step, len(model.w)))
-        code.bind(slope, code.column(slope_at, step, m))
+        code.bind(gradient, code.column(gradient_at, step, m))
         written = cost_to_go_at + costate_at + code.row(gains_at, step, m * (n + m))
         code.store(results, written + code.column(steps_at, step, m) + code.column(pivots_at, step, m))
     code.builder.ret_void()

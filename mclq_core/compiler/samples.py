@@ -14,6 +14,8 @@ from mclq_core.compiler.tracing import Outputs, named_parts
 from mclq_core.errors import GameError
 
 _STATE_SIZES = (0.1, 0.5, 1, 1, 2, 3, 10, 100, 1e4)  # each gives one sample of any sign, and one above zero
+_MOST_VARIED = 100_000  # parameters; with more, every sample shares the game's own
+_NUDGES = (1e-13, 2.4e-7)  # a few roundings of a float64, and of a float32 that the function casts to
 _TOLERANCE = 1e-5  # leaves room for a function that rounds to float32 itself
 
 Samples = Mapping[str, np.ndarray]  # by the symbols' name, of shape (size, samples)
@@ -33,6 +35,11 @@ def draw(
     def action(bounds: Box | Ball) -> np.ndarray:
         return bounds.clip(random.uniform(bounds.low, bounds.high, (count, bounds.size))).T
 
+    def parameters() -> np.ndarray:
+        if len(p) > _MOST_VARIED:
+            return np.broadcast_to(p[:, None], (len(p), count))
+        return np.asarray(p[:, None] + (np.arange(count) % 4 > 1) * random.integers(0, 2, (len(p), count)))
+
     return {
         "x": state(),
         "target": state(),
@@ -40,7 +47,7 @@ def draw(
         "w": np.concatenate([action(human) for _ in range(people)]),
         "t": random.integers(0, steps, (1, count)),
         "steps_left": random.integers(1, steps + 1, (1, count)).astype(float),
-        "p": p[:, None] + (np.arange(count) % 4 > 1) * random.integers(0, 2, (len(p), count)),
+        "p": parameters(),
     }
 
 
@@ -49,7 +56,7 @@ def verify(label: str, outputs: Outputs, plain: Callable[[Samples, int], Any], s
     count = samples["x"].shape[1]
     roots = [root for part in outputs.values() for root in part.flat]
     compiled = np.reshape(evaluate(roots, samples), (len(roots), count))
-    nudged = {**samples, "x": samples["x"] * (1 + 1e-13)}
+    nudged = [{**samples, name: samples[name] * (1 + nudge)} for nudge in _NUDGES for name in "xuw"]
     for k in range(count):
         expected = _numbers(plain, samples, k)
         if expected is None:
@@ -59,9 +66,10 @@ def verify(label: str, outputs: Outputs, plain: Callable[[Samples, int], Any], s
             error = np.where(usable, abs(np.where(usable, expected, 0) - found), 0)
             if (error <= _TOLERANCE * abs(np.where(usable, expected, 0)) + 1e-9).all():
                 continue
-            again, near = _numbers(plain, samples, k), _numbers(plain, nudged, k)
+            again, near = _numbers(plain, samples, k), (_numbers(plain, other, k) for other in nudged)
             repeatable = again is not None and np.array_equal(again, expected, equal_nan=True)
-            if repeatable and near is not None and np.nanmax(abs(near - expected)) > 0.1 * error.max():
+            changes = (np.nanmax(abs(each - expected)) for each in near if each is not None)
+            if repeatable and any(change > 0.1 * error.max() for change in changes):
                 continue  # so ill-conditioned here that rounding explains it
         inputs = ", ".join(f"{name}={samples[name][:, k].round(4)}" for name in "xuw")
         raise GameError(

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from mclq_core.compiler.arrays import call_numpy, symbolic
+from mclq_core.compiler.arrays import symbolic
 from mclq_core.compiler.branches import refuse
 from mclq_core.compiler.expression import Expr, lift
 from mclq_core.compiler.functions import MATH_NAMES, SCALAR, maximum, minimum, truncate
+from mclq_core.compiler.large_arrays import LargeArray
+from mclq_core.compiler.library_calls import call_library, is_spline
 
 
 def original(value: Any) -> Any:
-    """What a twin or a stand-in stands for."""
+    """What a proxy or a stand-in stands for."""
     return tuple(map(original, value)) if isinstance(value, tuple) else getattr(value, "__original__", value)
 
 
@@ -25,15 +27,19 @@ class NumpyFunction:
         self.__original__ = function
 
     def __call__(self, *args: Any, **options: Any) -> Any:
-        return call_numpy(self.__original__, *args, **options)
+        result = call_library(self.__original__, *args, **options)
+        return NumpyFunction(result) if is_spline(result) else result
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self.__original__, name)
+        found = getattr(self.__original__, name)
+        return NumpyFunction(found) if is_spline(self.__original__) and callable(found) else found
 
 
 def _isinstance(value: Any, kinds: Any) -> bool:
     """A symbol passes for the float64 that the function would get."""
-    return isinstance(np.float64(0) if isinstance(value, Expr) else value, original(kinds))
+    if isinstance(value, Expr | LargeArray):
+        value = np.float64(0) if isinstance(value, Expr) else np.zeros(0)
+    return isinstance(value, original(kinds))
 
 
 def _number_type(kind: type, convert: Callable[[Expr], Expr]) -> type:
@@ -63,8 +69,8 @@ def _from_math(name: str, plain: Callable[..., Any]) -> Callable[..., Any]:
     def function(*args: Any, **options: Any) -> Any:
         if not symbolic(args):
             return plain(*args, **options)
-        if name in _ON_SEQUENCES:
-            return _ON_SEQUENCES[name](*args)
+        if name in _OWN_RULES:
+            return _OWN_RULES[name](*args, **options)
         if MATH_NAMES.get(name, name) not in SCALAR:
             refuse(f"math.{name} has no compiled version")
         return SCALAR[MATH_NAMES.get(name, name)](*map(lift, args))
@@ -72,10 +78,13 @@ def _from_math(name: str, plain: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-_ON_SEQUENCES: dict[str, Callable[..., Any]] = {
+_OWN_RULES: dict[str, Callable[..., Any]] = {
     "fsum": sum,
     "prod": math.prod,
     "dist": lambda a, b: SCALAR["hypot"](*(lift(p) - q for p, q in zip(a, b, strict=True))),
+    "isclose": lambda a, b, rel_tol=1e-9, abs_tol=0.0: (
+        abs(lift(a) - b) <= maximum(rel_tol * maximum(abs(a), abs(b)), abs_tol)
+    ),
     "remainder": lambda a, b: a - b * SCALAR["rint"](lift(a) / b),
 }
 

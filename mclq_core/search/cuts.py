@@ -1,4 +1,4 @@
-"""A memory of replies that have been the worst to some plan. They stay as found, so none is climbed away.
+"""A memory of responses that have been the worst to some plan. They stay as found, so none is climbed away.
 
 Each is a cut: its cost is a lower bound on any plan's worst case. LQ steps allow for all of them at once.
 The functions here write `cuts` and `cut_ages`.
@@ -10,6 +10,7 @@ import math
 
 from mclq_core.cache import kernel
 from mclq_core.search import plans
+from mclq_core.search.best_response import DISTINCT
 from mclq_core.search.lanes import (
     fill,
     highest,
@@ -21,11 +22,10 @@ from mclq_core.search.lanes import (
     where,
 )
 from mclq_core.search.layout import Buffer, Lanes, Record
-from mclq_core.search.replies import DISTINCT
 from mclq_core.search.rollouts import costs, keep_worse
 
-_SAME = 0.02  # the mean square distance within which a reply replaces a cut
-_WORST = 2  # replies remembered from each answer
+_SAME = 0.02  # the mean square distance within which a response replaces a cut
+_WORST = 2  # responses remembered from each best response
 _TIGHTENINGS = 4
 
 
@@ -43,30 +43,32 @@ def age(work: Record, used: Lanes) -> None:
 
 
 @kernel
-def remember(work: Record, replies: Buffer, number: int) -> None:
-    """Put one reply in place of a cut that is much the same, or else the oldest."""
-    ages, apart = rows(work.cut_ages), plans.reply_distances(work, work.cuts, replies, number)
+def remember(work: Record, responses: Buffer, number: int) -> None:
+    """Put one response in place of a cut that is much the same, or else the oldest."""
+    ages, apart = rows(work.cut_ages), plans.response_distances(work, work.cuts, responses, number)
     place = lowest(apart) if lane(apart, lowest(apart)) < _SAME else highest(ages[0])
-    plans.copy_lane(work.cuts, place, replies, number)
+    plans.copy_lane(work.cuts, place, responses, number)
     ages[0] = where(only_lane(place), -1.0, ages[0])
 
 
 @kernel
 def remember_worst(work: Record, value: Lanes) -> None:
-    """Remember the few worst replies in `human`, whose costs are `value`, that differ from each other."""
+    """Remember the few worst responses in `human`, whose costs are `value`, that differ from each other."""
     for _ in range(_WORST):
         worst = highest(value)
         if lane(value, worst) == -math.inf:
             break
         remember(work, work.human, worst)
-        value = where(plans.reply_distances(work, work.human, work.human, worst) > DISTINCT, value, -math.inf)
+        value = where(
+            plans.response_distances(work, work.human, work.human, worst) > DISTINCT, value, -math.inf
+        )
 
 
 @kernel
 def tighten(work: Record, bounds: Lanes) -> Lanes:
     """Raise the `bounds` of the proposals in `robot` until the lowest has met every cut.
 
-    Keeps in `human` the reply that gives each bound. Writes `trial` and `spare_robot`.
+    Keeps in `human` the response that gives each bound. Writes `trial` and `spare_robot`.
     """
     plans.copy(work.spare_robot, work.robot)
     for _ in range(_TIGHTENINGS):

@@ -6,8 +6,7 @@ import math
 
 from mclq_core.cache import entry_point, kernel
 from mclq_core.compiler.emitter import LANES
-from mclq_core.search import answered, outer, plans
-from mclq_core.search.chance import normal
+from mclq_core.search import kept_plans, outer, plans
 from mclq_core.search.lanes import (
     doubles,
     fill,
@@ -19,6 +18,7 @@ from mclq_core.search.lanes import (
 )
 from mclq_core.search.layout import Array, Record
 from mclq_core.search.limits import keep_in_bounds, keep_in_margin
+from mclq_core.search.randomness import normal
 from mclq_core.search.rollouts import DIVERGED, costs
 from mclq_core.search.scalar import clip, clip_to_margin, half_width, play, views
 from mclq_core.search.seed import lq_seed
@@ -53,7 +53,7 @@ def _start(work: Record) -> None:
     """Write to `robot` and `human` the last solve's `best`, moved on, or else the LQ seed."""
     if work.warm:
         plans.advance(work.robot, work.best.plan, work.steps, work.shift)
-        plans.advance(work.human, work.best.replies, work.steps, work.shift)
+        plans.advance(work.human, work.best.responses, work.steps, work.shift)
     else:
         work.report.regularisation = lq_seed(work)
         plans.load(work.robot, work.robot_actions, work.steps, lanes_below(LANES))
@@ -70,18 +70,18 @@ def solve(record: Array) -> None:
     load_problem(work)
     _start(work)
     outer.refine(work)
-    answered.audit(work)
+    kept_plans.choose_best(work)
     seed_wins = work.progress.best_is_seed
 
     plans.copy(work.robot, best.plan)
-    worst = highest(costs(work, best.replies))
+    worst = highest(costs(work, best.responses))
     if report.broken:
         plans.unload(work.robot_actions, work.broken_robot, steps, 0)
         plans.unload(work.human_actions, work.broken_human, steps, 0)
         return
     if work.warm or not seed_wins:  # else the LQ seed stands in full precision
         plans.unload(work.robot_actions, best.plan, steps, 0)
-    plans.unload(work.human_actions, best.replies, steps, worst)
+    plans.unload(work.human_actions, best.responses, steps, worst)
     path, robot, human, terms = views(work)
     clip(work.robot_bounds, work.robot_actions, steps)
     clip_to_margin(work, human)

@@ -1,8 +1,8 @@
-"""The inner loop: improve the replies in `human` to the plans in `robot`.
+"""The inner loop: improve the responses in `human` to the plans in `robot`.
 
 The last CHAINS lanes are Metropolis-Hastings chains on exp(β J), within the margin and the bounds. The
 others climb the gradient, and take over any plan on which a chain does better. Beside `human`, the loop
-writes `human_slope`, `human_move`, `trial` and `trial_slope`.
+writes `human_gradient`, `human_move`, `trial` and `trial_gradient`.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ import math
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
 from mclq_core.search import plans
-from mclq_core.search.chance import below, signed, tolerance, uniform
 from mclq_core.search.clock import expired
+from mclq_core.search.initial_guesses import unblocked
 from mclq_core.search.lanes import (
     fill,
     highest,
@@ -31,19 +31,19 @@ from mclq_core.search.lanes import (
 )
 from mclq_core.search.layout import Lanes, Record
 from mclq_core.search.limits import keep_in_margin
-from mclq_core.search.openings import unblocked
-from mclq_core.search.rollouts import costs_and_slopes
+from mclq_core.search.randomness import below, signed, tolerance, uniform
+from mclq_core.search.rollouts import costs_and_gradients
 
 CHAINS = 2
 CLIMBERS = LANES - CHAINS
 MOMENTUM = 0.8
-LEAST_STRIDE, MOST_STRIDE = 1e-6, 4.0  # of `reach`
-LONGER, SHORTER = 1.3, 0.4  # the stride's factor after a success, and after a failure
+LEAST_STEP_SIZE, MOST_STEP_SIZE = 1e-6, 4.0  # of `reach`
+LONGER, SHORTER = 1.3, 0.4  # the step size's factor after a success, and after a failure
 
 
 @kernel
 def weakest(value: Lanes, climbers: int) -> int:
-    """The climber whose reply costs least."""
+    """The climber whose response costs least."""
     return lowest(where(lanes_below(climbers), value, math.inf))
 
 
@@ -91,11 +91,11 @@ def _propose_bump(work: Record, number: int) -> float:
 
 
 @kernel
-def _propose_climb(work: Record, stride: Lanes, climbing: Lanes) -> None:
-    """Put in `trial` each person moved up their own gradient, by `stride` times `reach` on average."""
-    human, slope, move, trial = (
+def _propose_climb(work: Record, step_size: Lanes, climbing: Lanes) -> None:
+    """Put in `trial` each person moved up their own gradient, by `step_size` times `reach` on average."""
+    human, gradient, move, trial = (
         rows(work.human),
-        rows(work.human_slope),
+        rows(work.human_gradient),
         rows(work.human_move),
         rows(work.trial),
     )
@@ -105,14 +105,14 @@ def _propose_climb(work: Record, stride: Lanes, climbing: Lanes) -> None:
         for j in range(first, first + width):
             low, high, part = rows(work.low)[j], rows(work.high)[j], fill(0.0)
             for i in range(j * steps, (j + 1) * steps):
-                slope[i] = free = unblocked(human[i], slope[i], low, high)
+                gradient[i] = free = unblocked(human[i], gradient[i], low, high)
                 part += free * free
             square += part * rows(work.reach)[j] * rows(work.reach)[j]
-        length, usable = where(climbing, stride / root(square / (width * steps)), 0.0), square < math.inf
+        length, usable = where(climbing, step_size / root(square / (width * steps)), 0.0), square < math.inf
         for j in range(first, first + width):
             gain = length * rows(work.reach)[j] * rows(work.reach)[j]
             for i in range(j * steps, (j + 1) * steps):
-                trial[i] = human[i] + momentum * move[i] + where(usable, gain * slope[i], 0.0)
+                trial[i] = human[i] + momentum * move[i] + where(usable, gain * gradient[i], 0.0)
     keep_in_margin(work, work.trial)
 
 
@@ -120,25 +120,29 @@ def _propose_climb(work: Record, stride: Lanes, climbing: Lanes) -> None:
 def begin(work: Record) -> Lanes:
     """Prepare `human` for `step`; return its costs."""
     plans.clear(work.human_move)
-    return costs_and_slopes(work, work.game.human_slopes, work.human, work.human_slope)
+    return costs_and_gradients(work, work.game.human_gradients, work.human, work.human_gradient)
 
 
 @kernel
-def step(work: Record, value: Lanes, stride: Lanes, climbers: int) -> tuple[Lanes, Lanes]:
-    """One proposal in every lane, accepted or not. Returns the new costs and the climbers' strides."""
-    _propose_climb(work, stride, lanes_below(climbers))
+def step(work: Record, value: Lanes, step_size: Lanes, climbers: int) -> tuple[Lanes, Lanes]:
+    """One proposal in every lane, accepted or not. Returns the new costs and the climbers' step sizes."""
+    _propose_climb(work, step_size, lanes_below(climbers))
     needed = value
     for number in range(climbers, LANES):
         needed = where(only_lane(number), value - _propose_bump(work, number), needed)
 
-    cost = costs_and_slopes(work, work.game.human_slopes, work.trial, work.trial_slope)
-    human, slope, move = rows(work.human), rows(work.human_slope), rows(work.human_move)
-    accepted, trial, trial_slope = cost > needed, rows(work.trial), rows(work.trial_slope)
+    cost = costs_and_gradients(work, work.game.human_gradients, work.trial, work.trial_gradient)
+    human, gradient, move = rows(work.human), rows(work.human_gradient), rows(work.human_move)
+    accepted, trial, trial_gradient = cost > needed, rows(work.trial), rows(work.trial_gradient)
     for i in range(work.human.rows):
         after = where(accepted, trial[i], human[i])
-        move[i], human[i], slope[i] = after - human[i], after, where(accepted, trial_slope[i], slope[i])
+        move[i], human[i], gradient[i] = (
+            after - human[i],
+            after,
+            where(accepted, trial_gradient[i], gradient[i]),
+        )
     value = where(accepted, cost, value)
-    stride = smaller(larger(stride * where(accepted, LONGER, SHORTER), LEAST_STRIDE), MOST_STRIDE)
+    step_size = smaller(larger(step_size * where(accepted, LONGER, SHORTER), LEAST_STEP_SIZE), MOST_STEP_SIZE)
 
     work.report.human_proposed += LANES - climbers
     work.report.human_accepted += int(total(where(lanes_below(climbers), 0.0, where(accepted, 1.0, 0.0))))
@@ -146,17 +150,17 @@ def step(work: Record, value: Lanes, stride: Lanes, climbers: int) -> tuple[Lane
     if top >= climbers:
         taker = weakest(value, climbers)
         plans.copy_lane(work.human, taker, work.human, top)
-        plans.copy_lane(work.human_slope, taker, work.human_slope, top)
+        plans.copy_lane(work.human_gradient, taker, work.human_gradient, top)
         value = where(only_lane(taker), lane(value, top), value)
-    return value, stride
+    return value, step_size
 
 
 @kernel
-def climb(work: Record, stride: Lanes, rounds: int, climbers: int, enough: float) -> Lanes:
+def climb(work: Record, step_size: Lanes, rounds: int, climbers: int, enough: float) -> Lanes:
     """Take `rounds` steps, or stop once a lane costs more than `enough`. Returns the costs."""
     value = begin(work)
     for done in range(rounds):
         if peak(value) > enough or (done % 4 == 3 and expired(work)):
             break
-        value, stride = step(work, value, stride, climbers)
+        value, step_size = step(work, value, step_size, climbers)
     return value

@@ -56,9 +56,9 @@ SETTINGS = _fields("i8", "warm", "candidate_count", "outer", "inner") + _fields(
     "f8", "beta", "margin", "sigma", "shift", "deadline"
 )
 
-# A robot plan, the same in every lane; a reply to it in each lane; and the highest of their costs.
-ANSWERED = np.dtype([*_fields(BUFFER, "plan", "replies"), ("value", "f8")])
-ANSWERED_PLANS = (
+# A robot plan, the same in every lane; a response to it in each lane; and the highest of their costs.
+KEPT_PLAN = np.dtype([*_fields(BUFFER, "plan", "responses"), ("value", "f8")])
+KEPT_PLANS = (
     "current",  # where the outer chain is
     "best",  # the best that it has visited
     "runner_up",  # the best that it has left by a restart
@@ -68,11 +68,11 @@ ANSWERED_PLANS = (
 # How the outer chain is getting on.
 PROGRESS = np.dtype(
     [
-        ("stride", "f8"),  # of a gradient step, in half-widths of the bounds
+        ("step_size", "f8"),  # of a gradient step, in half-widths of the bounds
         ("damping", "f8"),  # of an LQ step, relative to the gradient
         ("stalls", "i8"),  # iterations in a row that have changed the cost very little
-        ("scoutings", "i8"),  # times that scouts have been sent out
-        ("scouts_taken", "i8"),  # of the last of them
+        ("multi_starts", "i8"),  # that have been run
+        ("starts_taken", "i8"),  # from the last of them
         ("best_is_current", "i8"),
         ("best_is_seed", "i8"),
     ]
@@ -84,36 +84,36 @@ BUFFERS = {
     "states": "states",  # of the last rollout, measured from the start
     "cost": "one",  # of the last rollout, less a constant
     "robot": "robot",  # the plans that rollouts play
-    "robot_slope": "robot",  # ∂J/∂u
+    "robot_gradient": "robot",  # ∂J/∂u
     "last_move": "robot",  # of the outer chain, for momentum
     "spare_robot": "robot",  # plans put aside within one function
-    "scout_move": "robot",  # the same for the scouts
-    "scouts": "robot",  # where the scouts ended: starts for the outer chain
-    "scout_replies": "human",  # the worst reply found to each
-    "scout_costs": "one",  # its cost; infinite once the start is used
-    "cuts": "human",  # replies that were the worst to earlier plans
+    "start_move": "robot",  # the same for the multi-start
+    "starts": "robot",  # where the multi-start ended: plans for the outer chain to restart from
+    "start_responses": "human",  # the worst response found to each
+    "start_costs": "one",  # its cost; infinite once the start is used
+    "cuts": "human",  # responses that were the worst to earlier plans
     "cut_ages": "one",  # iterations since each mattered
     "prediction": "human",  # ŵ
-    "human": "human",  # the inner loop's replies
-    "human_slope": "human",  # ∂J/∂w
+    "human": "human",  # the inner loop's responses
+    "human_gradient": "human",  # ∂J/∂w
     "human_move": "human",  # their last step, for momentum
-    "trial": "human",  # the replies that it is trying
-    "trial_slope": "human",
-    "aim": "one",  # the step at which an opening meets the robot
+    "trial": "human",  # the responses that it is trying
+    "trial_gradient": "human",
+    "aim": "one",  # the step at which an initial guess meets the robot
     "low": "human_step",  # the human's bounds
     "high": "human_step",
     "reach": "human_step",  # a change to every step's action that is large, but allowed
     "reference_robot": "robot",  # the trajectory that an LQ step is taken round
     "reference_human": "human",
     "reference_states": "states",
-    "gains": "gains",  # the step's law: δu = offset + gains · δx
+    "gains": "gains",  # the step's feedback law: δu = offset + gains · δx
     "offsets": "robot",
     "pivots": "robot",  # the curvature along each action, once the later ones are eliminated
-    "weights": "one",  # of each reply in the step
-    "shared": "one",  # 1 if the lanes are replies to one plan, 0 if they are separate plans
+    "weights": "one",  # of each response in the step
+    "shared": "one",  # 1 if the lanes are responses to one plan, 0 if they are separate plans
     "damping": "one",
-    "products": "lanes",  # of the replies' gradients with each other, in the step's metric
-    "mixtures": "lanes",  # row i is reply i's share in each lane's step
+    "products": "lanes",  # of the responses' gradients with each other, in the step's metric
+    "mixtures": "lanes",  # row i is response i's share in each lane's step
     "broken_robot": "robot",  # the first actions to have no finite cost
     "broken_human": "human",
 }
@@ -139,7 +139,7 @@ WORK = np.dtype(
         ("steps", "i8"),
         ("random", "u8"),
         ("progress", PROGRESS),
-        *_fields(ANSWERED, *ANSWERED_PLANS),
+        *_fields(KEPT_PLAN, *KEPT_PLANS),
         *_fields(BUFFER, *BUFFERS),
         *_fields("i8", *ARRAYS),
     ]

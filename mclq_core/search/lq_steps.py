@@ -1,6 +1,6 @@
 """Second-order proposals: Newton steps round a plan, by the Riccati recursion of `compiler.riccati`.
 
-The worst case is the highest of several replies' costs f_i, and its minimum often lies where they tie. So a
+The worst case is the highest of several responses' costs f_i, and its minimum often lies where they tie. So a
 step d of length s minimises  max_i (f_i + g_i'd) + d'M d / 2s.  By duality d = −s M⁻¹ Σ α_i g_i, where the
 weights α ≥ 0 sum to one and maximise  Σ α_i f_i − s/2 Σ α_i α_j g_i' M⁻¹ g_j.
 """
@@ -28,26 +28,26 @@ from mclq_core.search.lanes import (
 )
 from mclq_core.search.layout import Lanes, Record
 from mclq_core.search.proposals import steepness
-from mclq_core.search.rollouts import costs_and_slopes
+from mclq_core.search.rollouts import costs_and_gradients
 
 _LONGEST, _SHORTER = 3.0, 0.55  # s in the first lane, and its factor from lane to lane
 _PASSES, _SETTLED = 3, 0.4  # Riccati recursions at most, and the change of α below which they end
-_EXCHANGES = 12  # of weight between two replies, at most, for each length of step
+_EXCHANGES = 12  # of weight between two responses, at most, for each length of step
 
 
 @kernel
-def find_laws(work: Record, shared: bool, damping: Lanes) -> None:
-    """Read `robot`, `human`, their `states` and `robot_slope`, and the reference. Write the law's buffers."""
+def backward_pass(work: Record, shared: bool, damping: Lanes) -> None:
+    """Read `robot`, `human`, their `states` and `robot_gradient`, and the reference. Write the gains."""
     rows(work.shared)[0], rows(work.damping)[0] = fill(shared), damping
     invoke(
-        work.lq_laws, work.steps, work.game.parameters, work.invariants, work.robot, work.human, work.states,
-        work.reference_human, work.reference_states, work.robot_slope, work.weights, work.shared,
+        work.lq_gains, work.steps, work.game.parameters, work.invariants, work.robot, work.human, work.states,
+        work.reference_human, work.reference_states, work.robot_gradient, work.weights, work.shared,
         work.damping, work.gains, work.offsets, work.pivots,
     )  # fmt: skip
 
 
 @kernel
-def follow_laws(work: Record) -> None:
+def forward_pass(work: Record) -> None:
     """Write to `robot` what `offsets` and `gains` do in the true dynamics, against the reference's human."""
     invoke(
         work.lq_rollout, work.steps, work.game.parameters, work.invariants, work.robot, work.reference_human,
@@ -88,11 +88,11 @@ def _balance(work: Record, weights: Lanes, value: Lanes, length: float) -> Lanes
 def propose(work: Record, damping: float) -> tuple[Lanes, Lanes]:
     """Write steps of LANES lengths from the current plan to `robot`. `damping` is relative to the gradient.
 
-    The replies are the `cuts`. Returns the lengths, and each cut's greatest weight in any of the steps.
-    Writes `human`, `robot_slope`, the reference and the law's buffers.
+    The responses are the `cuts`. Returns the lengths, and each cut's greatest weight in any of the steps.
+    Writes `human`, `robot_gradient`, the reference and the feedback gains.
     """
     plans.copy(work.human, work.cuts)
-    value = costs_and_slopes(work, work.game.robot_slopes, work.human, work.robot_slope)
+    value = costs_and_gradients(work, work.game.robot_gradients, work.human, work.robot_gradient)
     worst, mixtures = highest(value), rows(work.mixtures)
     plans.copy(work.reference_robot, work.robot)
     plans.broadcast(work.reference_human, work.human, worst)
@@ -105,7 +105,7 @@ def propose(work: Record, damping: float) -> tuple[Lanes, Lanes]:
     # M depends on the weights, so it is found again if they move far.
     for _ in range(_PASSES):
         rows(work.weights)[0] = before = weights
-        find_laws(work, True, fill(stiffness))
+        backward_pass(work, True, fill(stiffness))
         _multiply_gradients(work)
         weights = _balance(work, weights, value, 1.0)
         if total(magnitude(weights - before)) < _SETTLED:
@@ -115,8 +115,10 @@ def propose(work: Record, damping: float) -> tuple[Lanes, Lanes]:
     lengths, used, length = fill(0.0), where(only_lane(worst), 1.0, 0.0), _LONGEST
     for number in range(LANES):
         weights = _balance(work, weights, value, length)
-        for reply in range(LANES):
-            mixtures[reply] = where(only_lane(number), length * lane(weights, reply), mixtures[reply])
+        for response in range(LANES):
+            mixtures[response] = where(
+                only_lane(number), length * lane(weights, response), mixtures[response]
+            )
         lengths, used, length = (
             where(only_lane(number), length, lengths),
             larger(weights, used),
@@ -125,8 +127,8 @@ def propose(work: Record, damping: float) -> tuple[Lanes, Lanes]:
     offsets = rows(work.offsets)
     for i in range(work.offsets.rows):
         mixed = fill(0.0)
-        for reply in range(LANES):
-            mixed += mixtures[reply] * lane(offsets[i], reply)
+        for response in range(LANES):
+            mixed += mixtures[response] * lane(offsets[i], response)
         offsets[i] = mixed
-    follow_laws(work)
+    forward_pass(work)
     return lengths, used

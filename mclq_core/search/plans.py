@@ -97,13 +97,13 @@ def distances(work: Record, plans: Buffer, other: Buffer, number: int) -> Lanes:
 
 
 @kernel
-def reply_distances(work: Record, replies: Buffer, other: Buffer, number: int) -> Lanes:
-    """The same for replies, in units of `reach`."""
-    these, that, square, steps = rows(replies), floats(other), fill(0.0), work.steps
+def response_distances(work: Record, responses: Buffer, other: Buffer, number: int) -> Lanes:
+    """The same for responses, in units of `reach`."""
+    these, that, square, steps = rows(responses), floats(other), fill(0.0), work.steps
     for j in range(work.game.p):
         part, reach = fill(0.0), rows(work.reach)[j]
         for i in range(j * steps, (j + 1) * steps):
             gap = these[i] - that[i * LANES + number]
             part += gap * gap
         square += part / larger(reach * reach, 1e-30)
-    return square / replies.rows
+    return square / responses.rows

@@ -8,9 +8,9 @@ from __future__ import annotations
 import math
 
 from mclq_core.cache import entry_point, kernel
-from mclq_core.search.chance import signed, tolerance
 from mclq_core.search.clock import expired
 from mclq_core.search.layout import Array, Record
+from mclq_core.search.randomness import signed, tolerance
 from mclq_core.search.scalar import clip, clip_to_margin, half_width, play, views
 from mclq_core.search.seed import lq_seed
 

@@ -1,4 +1,4 @@
-"""Play `work.robot` against a buffer of replies, lane by lane. Each function writes `states` and `cost`."""
+"""Play `work.robot` against a buffer of responses, lane by lane. Each function writes `states` and `cost`."""
 
 from __future__ import annotations
 
@@ -39,11 +39,11 @@ def _explain_failures(work: Record, human: Buffer) -> None:
 
 
 @kernel
-def costs_and_slopes(work: Record, function: int, human: Buffer, slope: Buffer) -> Lanes:
-    """`function` is the game's `human_slopes` or `robot_slopes`, and writes that gradient to `slope`."""
+def costs_and_gradients(work: Record, function: int, human: Buffer, gradient: Buffer) -> Lanes:
+    """`function` is the game's `human_gradients` or `robot_gradients`, and writes `gradient`."""
     invoke(
         function, work.steps, work.game.parameters, work.invariants, work.robot, human, work.states,
-        work.cost, slope,
+        work.cost, gradient,
     )  # fmt: skip
     if not total(magnitude(rows(work.cost)[0])) < DIVERGED:
         _explain_failures(work, human)
@@ -52,12 +52,12 @@ def costs_and_slopes(work: Record, function: int, human: Buffer, slope: Buffer) 
 
 @kernel
 def costs(work: Record, human: Buffer) -> Lanes:
-    return costs_and_slopes(work, work.game.costs, human, work.cost)  # it leaves its last argument alone
+    return costs_and_gradients(work, work.game.costs, human, work.cost)  # it leaves its last argument alone
 
 
 @kernel
 def keep_worse(work: Record, own: Buffer, value: Lanes, other: Buffer) -> Lanes:
-    """Replace the replies in `own`, which cost `value`, by those of `other` that cost more."""
+    """Replace the responses in `own`, which cost `value`, by those of `other` that cost more."""
     rival = costs(work, other)
     plans.blend(own, other, rival > value)
     return larger(rival, value)

@@ -99,11 +99,11 @@ def play(game: Record, states: Array, robot: Array, human: Array, terms: Array) 
 
 
 @kernel
-def _slope(game: Record, t: int, last: bool, z: int, weights: int, slope: int) -> None:
+def _gradient(game: Record, t: int, last: bool, z: int, weights: int, gradient: int) -> None:
     if last:
-        invoke(game.finish_slope, t, game.parameters, z, slope)
+        invoke(game.finish_gradient, t, game.parameters, z, gradient)
     else:
-        invoke(game.step_slope, t, game.parameters, z, weights, slope)
+        invoke(game.step_gradient, t, game.parameters, z, weights, gradient)
 
 
 @kernel
@@ -120,7 +120,7 @@ def expand(
     play(game, states, robot, human, np.empty(game.stage_terms + game.terminal_terms))
     steps, size = len(robot), game.n + game.m + game.p
     space = np.zeros((3, size + 1))
-    z, weights, slope = space[0], space[1], space[2]
+    z, weights, gradient = space[0], space[1], space[2]
     for t in range(steps + 1):
         last = t == steps
         count = game.n if last else size
@@ -132,7 +132,7 @@ def expand(
             weights[game.n] = 0.0
             for i in range(game.n):
                 weights[i] = 1.0
-                _slope(
+                _gradient(
                     game,
                     t,
                     last,
@@ -142,14 +142,14 @@ def expand(
                 )
                 weights[i] = 0.0
             weights[game.n] = 1.0
-        _slope(game, t, last, z.ctypes.data, weights.ctypes.data, gradients.ctypes.data + 8 * size * t)
+        _gradient(game, t, last, z.ctypes.data, weights.ctypes.data, gradients.ctypes.data + 8 * size * t)
         for i in range(count):
             here = z[i]
             z[i] += 1e-6 + 1e-10 * abs(here)  # short even at map coordinates
-            _slope(game, t, last, z.ctypes.data, weights.ctypes.data, slope.ctypes.data)
+            _gradient(game, t, last, z.ctypes.data, weights.ctypes.data, gradient.ctypes.data)
             per_unit, z[i] = 1.0 / (z[i] - here), here
             for j in range(i, count):
-                hessians[t, i, j] = hessians[t, j, i] = (slope[j] - gradients[t, j]) * per_unit
+                hessians[t, i, j] = hessians[t, j, i] = (gradient[j] - gradients[t, j]) * per_unit
 
 
 @entry_point

@@ -47,8 +47,8 @@ class Workspace:
             self.arrays[name] = np.zeros([sizes[axis] for axis in shape])
             fields[name] = self.arrays[name].ctypes.data
         buffers = {name: (fields[name], sizes[kind]) for name, kind in layout.BUFFERS.items()}
-        for name in layout.ANSWERED_PLANS:
-            for part, kind in (("plan", "robot"), ("replies", "human")):
+        for name in layout.KEPT_PLANS:
+            for part, kind in (("plan", "robot"), ("responses", "human")):
                 buffers[f"{name}.{part}"] = fields[name][part], sizes[kind]
         block = np.zeros((sum(rows for _, rows in buffers.values()) + 1) * LANES, np.float32)
         first = -block.ctypes.data % (4 * LANES) // 4  # vector loads need their own alignment
@@ -66,13 +66,15 @@ class Workspace:
         """The fields of `layout.REPORT`, in their order."""
         return _REPORT_BYTES.unpack_from(self._bytes)
 
-    def roll_out(self, kernel: str, robot: np.ndarray, human: np.ndarray, slope: str = "cost") -> np.ndarray:
+    def roll_out(
+        self, kernel: str, robot: np.ndarray, human: np.ndarray, gradient: str = "cost"
+    ) -> np.ndarray:
         """Run one of the game's rollouts on plans of shape (lane, step, component), from the last start."""
         for name, plans in (("robot", robot), ("human", human)):
             self.arrays[name][:] = plans.T.reshape(-1, LANES)
         buffers = (
             self.arrays[name].ctypes.data
-            for name in ("invariants", "robot", "human", "states", "cost", slope)
+            for name in ("invariants", "robot", "human", "states", "cost", gradient)
         )
         function = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 8)(int(self.fields["game"][kernel]))
         function(self.fields["steps"], self.fields["game"]["parameters"], *buffers)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 import scipy.special
+from scipy.interpolate import CubicSpline, RBFInterpolator
 
 from mclq_core import Box, Game, GameError, Solver
 from mclq_core.compiler.emitter import LANES
@@ -21,6 +22,9 @@ RNG = np.random.default_rng(0)
 GRID, OBSTACLES, KNOTS = RNG.random((20, 30)), RNG.normal(size=(40, 2)), np.linspace(-4, 4, 23)
 WAYPOINTS = [[0.1 * t, -0.2 * t] for t in range(STEPS)]
 VALUES = {"n": 3.0, "reference": RNG.normal(size=(STEPS, 2)), "map": RNG.random((9, 7))}
+VALUES["large"], LARGE = RNG.random((2, 40, 50))
+SPLINE = CubicSpline(KNOTS, np.c_[np.sin(KNOTS), KNOTS**2])
+LOOP = CubicSpline([0, 1, 2.5, 3], [1, 0, 2, 1], bc_type="periodic")
 
 helpers = ModuleType("helpers")
 exec(
@@ -107,6 +111,44 @@ def an_if_for_each_obstacle(x, u, w, p):
     return total
 
 
+def an_if_for_each_of_twenty(x, u, w, p):
+    terms, push, nearest = {"near": 0.0, "far": 0.0}, np.zeros(2), 9.0
+    same_push = push
+    for centre in OBSTACLES[:20]:
+        distance = math.dist(x[:2], centre)
+        if distance > 3 or (distance > 2 and not u[0] > 0):
+            continue
+        if distance < 1.0:
+            depth = 1.0 - distance
+            terms["near"] += depth**2
+            push += depth * centre
+        elif distance < 1.5:
+            terms["far"] += 0.1 if w[0] > 0 else distance
+        if distance < nearest:
+            nearest = distance
+    return terms["near"] + terms["far"] + same_push @ u + nearest
+
+
+def bump(distance):
+    if distance > 1.5:
+        return 0.0
+    depth = 1.5 - distance
+    return depth * depth
+
+
+def guarded(x, u, w, p):
+    assert np.all(np.isfinite(x)) and len(x) == 3
+    if p.n <= 0:
+        raise ValueError("n must be above zero")
+    for part in u:
+        assert -1 <= part <= 1, "out of bounds"
+    return x @ x / p.n
+
+
+def distances(x):
+    return np.linalg.norm(OBSTACLES - x[:2], axis=1) + 1
+
+
 def matrix(x, u):
     return np.array([[0.0, 2 + u[0], x[0]], [3.0, x[1], 0.2], [u[1], 0.1, 9 + x[2] ** 2]])
 
@@ -130,6 +172,33 @@ COSTS = {
     "masks": lambda x, u, w, p: ((OBSTACLES[:, 0] > x[0]) & ~(OBSTACLES[:, 1] > x[1])).sum() + (x > 1).any(),
     "extremes": lambda x, u, w, p: (OBSTACLES * u).max(axis=0).min() + x.clip(0, 1)[np.argmin(x)],
     "ifs in a loop": an_if_for_each_obstacle,
+    "twenty ifs": an_if_for_each_of_twenty,
+    "twenty returns": lambda x, u, w, p: sum(bump(math.dist(x[:2], centre)) for centre in OBSTACLES[:20]),
+    "guards": guarded,
+    # exp(-120) is zero in float32.
+    "a soft minimum": lambda x, u, w, p: -np.log(np.mean(np.exp(-120 * distances(x)))) / 120,
+    "softmax weights": lambda x, u, w, p: (
+        distances(x) @ np.exp(-120 * distances(x)) / np.exp(-120 * distances(x)).sum()
+    ),
+    "logsumexp": lambda x, u, w, p: (
+        scipy.special.logsumexp(-120 * distances(x)) / 120 + scipy.special.softmax([x[0], 2 * u[0]]) @ w
+    ),
+    "replace": lambda x, u, w, p: dataclasses.replace(CAR, weight=1 + x[0] ** 2).stiffness + CAR.weight,
+    "isclose": lambda x, u, w, p: (
+        np.isclose(x, 0.5, atol=0.6) @ x + np.allclose(u, w, atol=0.8) + math.isclose(u[0], w[0], rel_tol=0.5)
+    ),
+    "searchsorted": lambda x, u, w, p: (
+        np.searchsorted(KNOTS, 3 * x).sum() + np.searchsorted([0, 2, 2, 5], p.t, side="right") * u[0]
+    ),
+    "splines": lambda x, u, w, p: (
+        SPLINE(2 * x[0]) @ u + SPLINE(x, 1).sum() + SPLINE.derivative()(x[1])[0] + LOOP(5 * x[2])
+    ),
+    "a float32 cast": lambda x, u, w, p: u[0] + np.sin(np.float32(x[0])) + np.cos(x.astype(np.float32))[1],
+    "large maps": lambda x, u, w, p: (
+        p.large[min(int(abs(9 * x[0])), p.large.shape[0] - 1), round(20 * u[0])] + p.large.T[3][p.t] * w[0]
+        + np.asarray(LARGE)[::2, 5:][round(9 * u[1])][round(30 * w[0])] + p.large[p.t, :2] @ u + LARGE[-1, -1]
+    ),
+    "large maps as a whole": lambda x, u, w, p: (x[0] * p.large[:30]).mean() + np.max(LARGE) * LARGE.sum(),
     "small things": lambda x, u, w, p: (
         np.deg2rad(x[0]) + round(x[1]) + x[2] // 0.3 + np.asarray(u, dtype=float)[0] + math.log(2 + w[0], 2)
         + float(x[0]) + np.round(x, 1).astype(float).sum() + math.ceil(u[1]) + np.linalg.norm(x, 1)
@@ -159,6 +228,7 @@ def in_python(cost, values, x, robot, human):
 def test_both_precisions_cost_what_the_plain_function_does(name):
     rng, game = np.random.default_rng(1), build(COSTS[name])
     values = {"n": 5.0, "reference": rng.normal(size=(STEPS, 2)), "map": rng.random((9, 7))}
+    values["large"] = rng.random((40, 50))
     game.set(**values)
     x, robot, human = rng.normal(size=3), *rng.uniform(-1, 1, (2, LANES, STEPS, 2))
     expected = np.array([in_python(COSTS[name], values, x, *pair) for pair in zip(robot, human, strict=True)])
@@ -207,6 +277,27 @@ def catches_a_domain_error(x, u, w, p):
         return 0.0
 
 
+def never_holds(x, u, w, p):
+    assert len(x) == 4
+
+
+def raises_either_way(x, u, w, p):
+    raise ValueError("left") if x[0] < 0 else ValueError("right")
+
+
+def has_a_slip_in_a_rare_branch(x, u, w, p):
+    return [1.0][2] if x[0] > 1e9 else 0.0
+
+
+def gathers_in_twenty_ifs(x, u, w, p):
+    near = []
+    for centre in OBSTACLES[:20]:
+        if x[0] > centre[0]:
+            near.append(centre[1])
+    return sum(near)
+
+
+RADIAL = RBFInterpolator(OBSTACLES, OBSTACLES[:, 0])
 CALLS = itertools.count()
 
 
@@ -223,6 +314,11 @@ CALLS = itertools.count()
         (lambda x, u, w, p: x[0] * next(CALLS), "something else each time"),
         (lambda x, u, w, p: np.linalg.eigvalsh(matrix(x, u))[0], "eigvalsh has no compiled version"),
         (lambda x, u, w, p: scipy.special.erf(x[0]), "erf has no compiled version"),
+        (lambda x, u, w, p: RADIAL(x[None, :2])[0], "RBFInterpolator has no compiled version"),
+        (never_holds, r"AssertionError at .*len\(x\) == 4|assert 3 == 4"),
+        (raises_either_way, "raises an error on every path.*left"),
+        (has_a_slip_in_a_rare_branch, "IndexError at"),
+        (gathers_in_twenty_ifs, "branches more than 256 ways"),
         (lambda x, u, w, p: x[x > 0].sum(), "indexes by a mask"),
         (lambda x, u, w, p: sum(range(int(x[0]))), "needs a fixed whole number"),
     ],

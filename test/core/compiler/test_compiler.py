@@ -69,7 +69,10 @@ def run_lanes(game, kernel, state, robot, human):
     """Call a vector kernel on plans of shape (lane, step, component)."""
     solver = Solver(game, outer=0, inner=0, algorithm="gradient")
     solver.solve(state)
-    space, slope = solver._searcher.space, "robot_slope" if kernel == "robot_slopes" else "human_slope"
+    space, slope = (
+        solver._searcher.space,
+        "robot_gradient" if kernel == "robot_gradients" else "human_gradient",
+    )
     space.roll_out(kernel, robot, human, slope)
     return space.arrays, space.arrays[slope].reshape(-1, game.horizon, LANES).T
 
@@ -88,8 +91,8 @@ def test_every_lane_has_the_cost_and_the_gradients_of_its_own_plans(game):
     rng = np.random.default_rng(0)
     x, robot, human = rng.normal(size=3), *rng.uniform(-1, 1, (2, LANES, 5, 2))
     costs = run_lanes(game, "costs", x, robot, human)[0]["cost"][0]
-    arrays, by_human = run_lanes(game, "human_slopes", x, robot, human)
-    by_robot = run_lanes(game, "robot_slopes", x, robot, human)[1]
+    arrays, by_human = run_lanes(game, "human_gradients", x, robot, human)
+    by_robot = run_lanes(game, "robot_gradients", x, robot, human)[1]
     constant = in_python(x, robot[0], human[0]) - costs[0]  # which the search leaves out
     for lane, (u, w) in enumerate(zip(robot, human, strict=True)):
         found = constant + np.array([costs[lane], arrays["cost"][0, lane]])
@@ -155,7 +158,7 @@ def test_the_vector_functions_keep_infinities_and_nans():
             )
 
 
-@pytest.mark.parametrize("name", ["costs", "human_slopes", "robot_slopes"])
+@pytest.mark.parametrize("name", ["costs", "human_gradients", "robot_gradients"])
 def test_rollouts_are_vector_instructions_with_no_calls(game, name):
     arm = platform.machine() in ("aarch64", "arm64")
     packed, scalar = (r"\bf(add|mul|mla)\s+v\d", r"\bf(add|mul)\s+[sd]\d") if arm else (

@@ -1,4 +1,4 @@
-"""Whole plans to start from. The human's are written to `trial`, in reply to `robot`."""
+"""Initial guesses: whole plans to start from. The human's are written to `trial`, in response to `robot`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import math
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
 from mclq_core.search import plans
-from mclq_core.search.chance import uniform, uniforms
 from mclq_core.search.lanes import (
     doubles,
     fill,
@@ -21,6 +20,7 @@ from mclq_core.search.lanes import (
 )
 from mclq_core.search.layout import Buffer, Lanes, Record
 from mclq_core.search.limits import keep_in_margin
+from mclq_core.search.randomness import uniform, uniforms
 
 _PUSH = 4.0  # times `reach`, at most: so most pushes end at a bound
 _FIRST_SWITCH, _SECOND_SWITCH = 1.5, 2.5  # horizons within which each falls, so that it often never comes
@@ -74,35 +74,40 @@ def at_random(work: Record) -> None:
 
 
 @kernel
-def unblocked(action: Lanes, slope: Lanes, low: Lanes, high: Lanes) -> Lanes:
-    """`slope`, less what pushes an action out of its bounds."""
-    free = where(action < high, slope, smaller(slope, 0.0))
+def unblocked(action: Lanes, gradient: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    """`gradient`, less what pushes an action out of its bounds."""
+    free = where(action < high, gradient, smaller(gradient, 0.0))
     return where(action > low, free, larger(free, 0.0))
 
 
 @kernel
 def close_gaps(work: Record, aim: Lanes) -> None:
-    """Steer `trial` to where a flat cost begins to rise, at step `aim`. Writes `trial_slope`.
+    """Steer `trial` to where a flat cost begins to rise, at step `aim`. Writes `trial_gradient`.
 
     This is a step of Newton's method on the product of the cost's gaps, such as `radius − distance`: with
     g = ∇ Σ log |gap|, the step is −g / |g|². It goes further than that, so as to end beyond the edge.
     """
-    trial, slope, steps, width = rows(work.trial), rows(work.trial_slope), work.steps, work.human_bounds.width
+    trial, gradient, steps, width = (
+        rows(work.trial),
+        rows(work.trial_gradient),
+        work.steps,
+        work.human_bounds.width,
+    )
     rows(work.aim)[0] = aim
     invoke(
-        work.game.gap_slopes, steps, work.game.parameters, work.invariants, work.robot, work.trial,
-        work.states, work.aim, work.trial_slope,
+        work.game.gap_gradients, steps, work.game.parameters, work.invariants, work.robot, work.trial,
+        work.states, work.aim, work.trial_gradient,
     )  # fmt: skip
     for first in range(0, work.game.p, width):
         square = fill(1e-30)
         for j in range(first, first + width):
             low, high, reach = rows(work.low)[j], rows(work.high)[j], rows(work.reach)[j]
             for i in range(j * steps, (j + 1) * steps):
-                slope[i] = reach * unblocked(trial[i], -slope[i], low, high)
-                square += slope[i] * slope[i]
+                gradient[i] = reach * unblocked(trial[i], -gradient[i], low, high)
+                square += gradient[i] * gradient[i]
         length = smaller(_OVERSHOOT / square, _PUSH * root(width * steps / square))
         for j in range(first, first + width):
             gain = length * rows(work.reach)[j]
             for i in range(j * steps, (j + 1) * steps):
-                trial[i] += where(square < math.inf, gain * slope[i], 0.0)
+                trial[i] += where(square < math.inf, gain * gradient[i], 0.0)
     keep_in_margin(work, work.trial)

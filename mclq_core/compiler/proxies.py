@@ -1,6 +1,6 @@
-"""Traceable twins of a user's function and of all that it reaches: helpers, objects, modules and tables.
+"""Traceable proxies of a user's function and of all that it reaches: helpers, objects, modules and tables.
 
-A twin runs the same code, but sees versions of `math`, NumPy and the built-ins that accept symbols. Nothing
+A proxy runs the same code, but sees versions of `math`, NumPy and the built-ins that accept symbols. Nothing
 of the user's is changed, and nothing is patched in place.
 """
 
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import builtins
 import contextlib
+import dataclasses
 import enum
 import functools
 import inspect
@@ -18,9 +19,11 @@ from typing import Any
 
 import numpy as np
 
-from mclq_core.compiler import stand_ins
+from mclq_core.compiler import joins, predication, stand_ins
 from mclq_core.compiler.arrays import symbolic, traced
 from mclq_core.compiler.expression import Expr
+from mclq_core.compiler.large_arrays import LARGE, LargeArray
+from mclq_core.compiler.tables import Table
 
 _NUMERICAL = ("numpy", "scipy")
 _ARITHMETIC = ("add", "sub", "mul", "truediv", "matmul", "pow")
@@ -61,13 +64,13 @@ class _Proxy:
         own = object.__getattribute__(self, "__dict__")
         if name in own:
             return own[name]
-        twin, original = own["__twin__"], own["__original__"]
+        proxy, original = own["__proxies__"], own["__original__"]
         if name == "__class__":
             return type(original)
         member = inspect.getattr_static(type(original), name, None)
         if isinstance(member, property | functools.cached_property):
-            return twin(member.fget if isinstance(member, property) else member.func)(self)
-        return twin(getattr(original, name))
+            return proxy(member.fget if isinstance(member, property) else member.func)(self)
+        return proxy(getattr(original, name))
 
     def __eq__(self, other: object) -> bool:
         return bool(stand_ins.original(self) == stand_ins.original(other))
@@ -83,13 +86,17 @@ def _proxy_class(special: tuple[str, ...]) -> type:
     def forward(name: str) -> Callable[..., Any]:
         return lambda self, *args, **options: getattr(self, name)(*args, **options)
 
-    return type("Twin", (_Proxy,), {name: forward(name) for name in special})
+    return type("Proxy", (_Proxy,), {name: forward(name) for name in special})
 
 
-class Twins:
-    """Call it on anything for that thing's twin. Each is made once."""
+class Proxies:
+    """Call it on anything for that thing's proxy. Each is made once.
 
-    def __init__(self) -> None:
+    With `predicates`, functions have their `if`s rewritten so that they do not fork the trace.
+    """
+
+    def __init__(self, predicates: bool = False) -> None:
+        self._predicates = predicates
         self._made: dict[int, tuple[Any, Any]] = {}  # holds each original, so that its id stays its own
         self._builtins = {
             name: stand_ins.BY_ID.get(id(value), value) for name, value in vars(builtins).items()
@@ -98,18 +105,22 @@ class Twins:
         self._builtins["super"] = self._super
 
     def __call__(self, value: Any) -> Any:
-        if isinstance(value, _Proxy | Expr | str) or type(value) in (float, int):
+        if isinstance(value, _Proxy | Expr | LargeArray | str) or type(value) in (float, int):
             return value
         if id(value) not in self._made:
             self._made[id(value)] = value, value  # for a container that holds itself
-            self._made[id(value)] = value, self._twin(value)
+            self._made[id(value)] = value, self._make(value)
         return self._made[id(value)][1]
 
-    def _twin(self, value: Any) -> Any:
+    def _make(self, value: Any) -> Any:
         package, kind = _package(value), type(value)
         if id(value) in stand_ins.BY_ID:
             return stand_ins.BY_ID[id(value)]
+        if value is dataclasses.replace:
+            return self._replace
         if isinstance(value, np.ndarray):
+            if value.size >= LARGE and value.dtype.kind == "f":
+                return LargeArray(Table.of("numbers", value), value.shape)
             return traced(np.array(value))
         if kind in _SEQUENCES:
             return _SEQUENCES[kind](map(self, value))
@@ -138,7 +149,7 @@ class Twins:
     def _proxy(self, original: Any) -> Any:
         special = tuple(name for name in map("__{}__".format, _SPECIAL) if hasattr(type(original), name))
         proxy = _proxy_class(special)()
-        proxy.__twin__, proxy.__original__ = self, original
+        proxy.__proxies__, proxy.__original__ = self, original
         if isinstance(original, type):
             proxy.__call__ = functools.partial(self._construct, original)
         return proxy
@@ -150,6 +161,11 @@ class Twins:
         self(kind.__init__)(instance, *args, **options)
         return instance
 
+    def _replace(self, instance: Any, /, **changes: Any) -> Any:
+        kind = type(stand_ins.original(instance))
+        kept = {field.name: getattr(instance, field.name) for field in dataclasses.fields(kind) if field.init}
+        return self._construct(kind, **kept | changes)
+
     def _super(self, *args: Any) -> Any:
         caller = sys._getframe(1)
         kind, instance = args or (caller.f_locals["__class__"], caller.f_locals[caller.f_code.co_varnames[0]])
@@ -157,13 +173,16 @@ class Twins:
 
     def _function(self, function: FunctionType) -> FunctionType:
         code, scope = function.__code__, {**function.__globals__, "__builtins__": self._builtins}
+        if self._predicates:
+            code, scope[predication.HELPERS] = predication.predicated(code), joins
+        originals = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
         cells = tuple(CellType() for _ in code.co_freevars)
         copy = FunctionType(code, scope, None, None, cells)
         self._made[id(function)] = function, copy  # it may call itself
         copy.__defaults__, copy.__kwdefaults__ = self(function.__defaults__), self(function.__kwdefaults__)
-        scope.update({name: self(scope[name]) for name in _names(code) if name in scope})
-        for name, cell, original in zip(code.co_freevars, cells, function.__closure__ or (), strict=True):
+        scope.update({name: self(scope[name]) for name in _names(function.__code__) if name in scope})
+        for name, cell in zip(code.co_freevars, cells, strict=True):
             with contextlib.suppress(ValueError):  # a variable that is not assigned yet
-                contents = original.cell_contents
+                contents = originals[name].cell_contents
                 cell.cell_contents = contents if name == "__class__" else self(contents)
         return copy

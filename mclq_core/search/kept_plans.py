@@ -1,4 +1,4 @@
-"""The plans of `layout.ANSWERED_PLANS`, each with its replies: keeping them, and choosing among them."""
+"""The plans of `layout.KEPT_PLANS`, each with its responses: keeping them, and choosing among them."""
 
 from __future__ import annotations
 
@@ -7,23 +7,23 @@ import math
 from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
 from mclq_core.search import plans
+from mclq_core.search.best_response import respond
 from mclq_core.search.clock import expired
 from mclq_core.search.lanes import (
     highest,
     peak,
 )
 from mclq_core.search.layout import Buffer, Record
-from mclq_core.search.replies import answer
 from mclq_core.search.rollouts import costs
 
-_AUDITS = 5  # answers in the last attack on a plan, where the human has no hint
+_LAST_ATTACKS = 5  # best responses in the last attack on a plan, where the human has no hint
 
 
 @kernel
 def store(work: Record, target: Record, value: float) -> None:
     """Keep `robot` and `human`."""
     plans.copy(target.plan, work.robot)
-    plans.copy(target.replies, work.human)
+    plans.copy(target.responses, work.human)
     target.value = value
 
 
@@ -31,33 +31,33 @@ def store(work: Record, target: Record, value: float) -> None:
 def resume(work: Record, source: Record) -> None:
     """Write `robot` and `human`."""
     plans.copy(work.robot, source.plan)
-    plans.copy(work.human, source.replies)
+    plans.copy(work.human, source.responses)
 
 
 @kernel
 def copy(target: Record, source: Record) -> None:
     plans.copy(target.plan, source.plan)
-    plans.copy(target.replies, source.replies)
+    plans.copy(target.responses, source.responses)
     target.value = source.value
 
 
 @kernel
-def _confront(work: Record, target: Record, replies: Buffer) -> None:
-    """Correct the value of `target` if one of `replies` is worse than its own. Writes `robot`."""
+def _confront(work: Record, target: Record, responses: Buffer) -> None:
+    """Correct the value of `target` if one of `responses` is worse than its own. Writes `robot`."""
     plans.copy(work.robot, target.plan)
-    rival = costs(work, replies)
+    rival = costs(work, responses)
     if peak(rival) > target.value:
-        plans.copy_lane(target.replies, LANES - 1, replies, highest(rival))
+        plans.copy_lane(target.responses, LANES - 1, responses, highest(rival))
         target.value = peak(rival)
 
 
 @kernel
 def update_best(work: Record) -> None:
-    """Let what the current plan's replies have shown count against `best`, and keep the better of the two."""
+    """Let the responses to the current plan count against `best`, and keep the better of the two."""
     progress, current, best = work.progress, work.current, work.best
     if not progress.best_is_current:
         if current.value >= best.value:
-            _confront(work, best, current.replies)
+            _confront(work, best, current.responses)
         if current.value >= best.value:
             return
         if progress.best_is_seed:
@@ -68,43 +68,43 @@ def update_best(work: Record) -> None:
 
 @kernel
 def keep_runner_up(work: Record) -> None:
-    """Before a restart. A new plan may displace a well-tried `best`, and only later meet its worst reply."""
+    """Before a restart. A new plan may displace a well-tried `best`, and later meet its worst response."""
     if work.best.value < work.runner_up.value:
         copy(work.runner_up, work.best)
 
 
 @kernel
 def _attack(work: Record, target: Record) -> None:
-    if work.lq_laws:
+    if work.lq_gains:
         _confront(work, target, work.cuts)
     resume(work, target)
-    answers, rounds = (1, 2 * work.inner) if work.game.has_hint else (_AUDITS, work.inner)
-    for _ in range(answers):
+    attacks, rounds = (1, 2 * work.inner) if work.game.has_hint else (_LAST_ATTACKS, work.inner)
+    for _ in range(attacks):
         if not expired(work):
-            store(work, target, peak(answer(work, rounds, math.inf, 1.0)))
+            store(work, target, peak(respond(work, rounds, math.inf, 1.0)))
 
 
 @kernel
-def audit(work: Record) -> None:
+def choose_best(work: Record) -> None:
     """Leave the best of them all in `best`.
 
-    A plan may look best only because its worst reply is still missing, so none wins without a further attack.
+    A plan may look best only because its worst response is missing, so none wins without a further attack.
     """
     progress, current, best, seed = work.progress, work.current, work.best, work.seed
     if not progress.best_is_seed:
-        _confront(work, best, seed.replies)
+        _confront(work, best, seed.responses)
     _attack(work, best)
     if not progress.best_is_current and current.value < best.value:
-        _confront(work, current, best.replies)
+        _confront(work, current, best.responses)
         _attack(work, current)
         update_best(work)
     if work.runner_up.value < best.value - 1e-3 * abs(best.value) and not progress.best_is_seed:
-        _confront(work, work.runner_up, best.replies)
+        _confront(work, work.runner_up, best.responses)
         _attack(work, work.runner_up)
         if work.runner_up.value < best.value:
             copy(best, work.runner_up)
     if not progress.best_is_seed:
-        _confront(work, seed, best.replies)
+        _confront(work, seed, best.responses)
         rounding = 1e-5 * abs(seed.value)
         if seed.value < best.value - rounding:
             _attack(work, seed)
