@@ -11,8 +11,9 @@ import numpy as np
 
 from mclq_core.baselines import IterativeLQ, Mppi
 from mclq_core.evaluation import fly, on_ticks
-from mclq_core.flight.barrier import Barrier
-from mclq_core.flight.controllers import SETTINGS, GameBaseline
+from mclq_core.flight.plan.barrier import Barrier
+from mclq_core.flight.plan.controllers import GameBaseline
+from mclq_core.flight.plan.tuning import BASELINES
 from mclq_ros.experiments.flights import pilot, scored
 from mclq_ros.recordings.walks import read_walks
 
@@ -33,7 +34,7 @@ def measures(flight):
 def score(name, settings, walks):
     flyer = pilot(name, {"clearance": CLEARANCE, "protective_landing": False})
     method = partial(Mppi if name == "mppi" else IterativeLQ, **settings)
-    flyer._controller = Barrier(**settings) if name == "cbf" else GameBaseline(method)
+    flyer._components._controller = Barrier(**settings) if name == "cbf" else GameBaseline(method)
     closest, share, jitter = np.mean([measures(fly(flyer, people)) for people in walks], axis=0)
     print(f"{name} {settings}: closest {closest:.3f} m, laps {share:.1%}, jitter {jitter:.1f}", flush=True)
     return closest - 1.5 * max(1 - share, 0) - 0.01 * jitter
@@ -46,7 +47,7 @@ def main():
     args = parser.parse_args()
     walks = [on_ticks(read_walks(path).values()) * (1, -1) for path in args.walks]
     for name in args.controllers:
-        best = SETTINGS[name]
+        best = BASELINES[name]
         top = score(name, best, walks)
         for knob, values in SPACES[name].items():
             for settings in [best | {knob: value} for value in values if value != best[knob]]:

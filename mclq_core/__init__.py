@@ -26,4 +26,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'mclq_core' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"mclq_core.{_HOMES[name]}"), name)
+    try:
+        module = importlib.import_module(f"mclq_core.{_HOMES[name]}")
+    except AttributeError as error:  # Python would take it to mean that there is no such name, and hide it
+        raise ImportError(f"mclq_core.{name} could not be imported: {error}") from error
+    return getattr(module, name)

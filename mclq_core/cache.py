@@ -5,93 +5,80 @@ from __future__ import annotations
 import functools
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, codegen, compiler, types
 
 from mclq_core.paths import cache_root
 
-_COMPILED_SOURCES = ("cache.py", "compiler/*.py", "search/*.py")
-_KNOWN_NUMBA = (0, 68)  # `_LinkedOnly` leans on its internals; any other version compiles the ordinary way
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from mclq_core([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# With this version, Numba's internals halve the first compile. Any other version compiles the ordinary way.
+_IS_KNOWN_NUMBA = numba.version_info.short == (0, 68)
 
 
 @functools.cache
-def folder(*more: str) -> Path | None:
-    """The cache for this version of the sources, and `more` of them; None where nothing can be written."""
-    sources = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
-    for pattern in (*_COMPILED_SOURCES, *more):
-        for source in sorted(Path(__file__).parent.glob(pattern)):
-            sources.update(source.read_bytes())
+def _imported_by(source: Path) -> list[Path]:
+    found = []
+    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        path = _PACKAGE.joinpath(*module.split("."))
+        found += (
+            [path / f"{name}.py" for name in re.findall(r"\w+", names)]
+            if path.is_dir()
+            else [path.with_suffix(".py")]
+        )
+    return [path for path in found if path.is_file()]
+
+
+def sources_of(source: Path) -> list[Path]:
+    """A file of this package, and every one that it imports, directly or not."""
+    found, waiting = set(), [source]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            waiting += _imported_by(path)
+    return sorted(found)
+
+
+@functools.cache
+def folder(source: Path = _PACKAGE / "game.py") -> Path | None:
+    """The cache for this version of `source` and all that it imports; None where nothing can be written."""
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
+    for path in sorted({*sources_of(source), Path(__file__), _PACKAGE / "numba_internals.py"}):
+        digest.update(path.read_bytes())
     try:
-        path = cache_root() / sources.hexdigest()[:16]
+        path = cache_root() / digest.hexdigest()[:16]
         path.mkdir(parents=True, exist_ok=True)
     except (OSError, RuntimeError):
         return None
     return path if os.access(path, os.W_OK) else None
 
 
-class _LinkedOnly(codegen.JITCodeLibrary):
-    """Code that is only ever linked into its callers, so it needs no optimising and no machine code.
-
-    Numba would do both for each function with all its callees, which is half of the search's compile time.
-    """
-
-    codegen = SimpleNamespace(set_env=lambda name, environment: None)
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
-
-
-class _KernelCompiler(compiler.Compiler):
-    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
-        super().__init__(typing, target, library or _LinkedOnly(target.codegen(), "kernel"), *more)
-
-
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls. It must not `print`, which would hang."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    if numba.version_info.short == _KNOWN_NUMBA:
-        options["pipeline_class"] = _KernelCompiler
-    compiled: Any = numba.njit(function, error_model="numpy", **options)
-    typed = compiled.get_call_template  # else Numba compiles a copy for each constant that is passed
-    compiled.get_call_template = lambda args, named: typed(tuple(map(types.unliteral, args)), named)
-    return compiled
+    if _IS_KNOWN_NUMBA:
+        from mclq_core import numba_internals
+
+        return numba_internals.linked_only(function)
+    return numba.njit(function, error_model="numpy")
 
 
-class _AnyCheckout(caching.UserProvidedCacheLocator):
-    """Numba would keep a copy for each place where the sources are, but `folder()` goes by their content."""
-
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        return Path(py_file).parent.name
-
-
-def entry_point(function: Callable[..., Any], more: tuple[str, ...] = ()) -> Any:
+def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls: cached on disk, and run without the GIL.
 
     Numba's own cache misses an edit to a callee in another file, so it is pointed at `folder()`.
     """
-    path = folder(*more)
-    wanted = {"CACHE_DIR": str(path), "CACHE_LOCATOR_CLASSES": f"{__name__}._AnyCheckout"} if path else {}
+    path = folder(Path(function.__code__.co_filename))
+    wanted = {"CACHE_DIR": str(path)} if path else {}
+    if path and _IS_KNOWN_NUMBA:
+        wanted["CACHE_LOCATOR_CLASSES"] = "mclq_core.numba_internals.AnyCheckout"
     before = {name: getattr(numba.config, name, "") for name in wanted}
     vars(numba.config).update(wanted)
     try:
         return numba.njit(function, error_model="numpy", nogil=True, cache=path is not None)
     finally:
         vars(numba.config).update(before)
-
-
-def entry_point_with(*more: str) -> Callable[[Callable[..., Any]], Any]:
-    """An `entry_point` outside the solver, made from `more` files. Editing them recompiles it alone."""
-    return functools.partial(entry_point, more=more)

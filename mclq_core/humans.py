@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_core.bounds import Ball, Box
-from mclq_core.cache import entry_point_with
+from mclq_core.cache import entry_point
 from mclq_core.errors import GameError, positive
 from mclq_core.game import Game, checked, whole
 from mclq_core.parameters import suggestion
@@ -103,7 +103,7 @@ class NoisilyRational:
         return options[np.arange(len(plan)), _choose(game._native, states, plan, options, luck, self._alpha)]
 
 
-@entry_point_with("humans.py")
+@entry_point
 def _choose(
     record: np.ndarray,
     states: np.ndarray,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -18,6 +19,11 @@ _SHOWN = 12  # values of a list, in an error
 
 class ParameterError(ValueError):
     """A parameter's name or value is not acceptable. The message says which, and what would be."""
+
+
+def is_plugin(value: str) -> bool:
+    """Whether it names a class, as `package.module:Class`."""
+    return bool(re.fullmatch(r"(?!\d)\w+(\.(?!\d)\w+)*:(?!\d)\w+", value))
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -41,6 +47,7 @@ class Parameter:
     item: type = float
     length: int | None = None  # of a list; None allows any
     live: bool = True  # may change while the node runs
+    plugin: bool = False  # may name a class instead of one of its choices
 
     def check(self, value: object) -> Any:
         """`value` as this parameter's own type (2 becomes 2.0, a list a tuple)."""
@@ -64,8 +71,9 @@ class Parameter:
         if kind is str:
             if not isinstance(value, str):
                 raise self._error("text (put it in quotes)", value)
-            if self.choices and value not in self.choices:
-                raise self._error(f"one of {', '.join(self.choices)}", value)
+            if self.choices and value not in self.choices and not (self.plugin and is_plugin(value)):
+                or_own = ", or a class as package.module:Class" * self.plugin
+                raise self._error(f"one of {', '.join(self.choices)}{or_own}", value)
             return value
         return self._check_number(value, kind)
 

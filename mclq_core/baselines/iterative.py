@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mclq_core.baselines.plans import Actions, advanced, posed
 from mclq_core.baselines.riccati import Array, backward
-from mclq_core.cache import entry_point_with, kernel
+from mclq_core.cache import entry_point, kernel
 from mclq_core.errors import positive
 from mclq_core.game import Game, whole
 from mclq_core.search.lanes import invoke
@@ -120,7 +120,7 @@ def _forward(
         invoke(game.step, t, game.parameters, z.ctypes.data, result.ctypes.data)
 
 
-@entry_point_with("baselines/iterative.py", "baselines/riccati.py")
+@entry_point
 def _solve(
     record: Array,
     states: Array,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_core.baselines.plans import Actions, advanced, posed
-from mclq_core.cache import entry_point_with
+from mclq_core.cache import entry_point
 from mclq_core.errors import GameError, positive
 from mclq_core.game import Game, whole
 from mclq_core.search.scalar import play
@@ -63,7 +63,7 @@ class Mppi:
         return Actions(self._robot.copy(), nominal, float(weights @ costs))
 
 
-@entry_point_with("baselines/mppi.py")
+@entry_point
 def _costs(
     record: np.ndarray,
     states: np.ndarray,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 
 AGILITY, REACTION = 3.0, 0.2  # m/s², s
 BODY_RADIUS = 0.2  # m that a person keeps from furniture

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from mclq_core.evaluation.score import Score
 from mclq_core.evaluation.simulated_drone import SimulatedDrone
 from mclq_core.flight.command import EVADING, TICK_SECONDS, Command
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
+from mclq_core.flight.plugins.guard import PluginError, unhurried
 from mclq_core.parameters import Values
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ class Flight:
         }
 
 
+@unhurried()
 def fly(
     pilot: Pilot,
     people: np.ndarray | Reacting,
@@ -72,6 +74,7 @@ def fly(
 
     The drone obeys the vertical command too. After a protective landing it stays on the floor, where nothing
     is scored, until everyone has kept 2 m away for 2 s. Then the pilot is reset, and it takes off again.
+    A plug-in that fails is a PluginError, since the rest of the flight would be the score of its stand-in.
 
     people    recorded, as (tick, person, xy) with NaN where unseen; or reacting, for `duration` seconds
     start     xy; by default `clear_start`
@@ -112,6 +115,8 @@ def fly(
             began = time.perf_counter()
             command = pilot.step(t, fixes[0], visible, desired=None if desired is None else desired[tick])
             seconds[tick], escapes[tick] = time.perf_counter() - began, command.status in EVADING
+            if command.fault:
+                raise PluginError(f"After {t:.2f} s of flight, {command.fault}.")
             vx, vy, climb = command.velocity.tolist()
             if not math.isfinite(vx + vy + climb):
                 raise ValueError(f"The pilot's command is not finite at t = {t:.2f} s.")

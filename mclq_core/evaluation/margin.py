@@ -9,7 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS
-from mclq_core.flight.tracks import Track
+from mclq_core.flight.estimate.people import Tracks
+from mclq_core.flight.plugins.adapters import make_predictor
+from mclq_core.flight.plugins.guard import unhurried
+from mclq_core.flight.plugins.loading import load
+from mclq_core.flight.predict.predictors import nominal_velocities
+from mclq_core.parameters import Values, is_plugin
 
 FIT_SHARE = 0.7  # of each recording; the rest is the check
 HORIZON_SECONDS = STEPS * STEP_SECONDS
@@ -34,26 +39,27 @@ def reach(margin: float, seconds: float) -> float:
     return math.sqrt(STEP_SECONDS * seconds * margin)
 
 
-def deviations(people: np.ndarray, latency: float) -> np.ndarray:
+@unhurried()
+def deviations(people: np.ndarray, values: Values) -> np.ndarray:
     """For each (tick, person), the least λ that holds what they did next; NaN where that was not all seen.
 
-    That is the sum over the plan's steps of |mean velocity in the step − predicted velocity|². The
-    prediction is the pilot's, from the fixes up to that tick, and the plan begins `latency` later.
+    That is the sum over the plan's steps of |mean velocity in the step − predicted velocity|². The prediction
+    is that of a pilot with these `values`, from the fixes up to that tick. Its plan begins `latency` later.
     """
-    predicted = np.full(people.shape, np.nan)
-    for person in range(people.shape[1]):
-        track = None
-        for tick in np.flatnonzero(np.isfinite(people[:, person, 0])).tolist():
-            fix = (tick * TICK_SECONDS, *people[tick, person].tolist())
-            track = track or Track(*fix)
-            track.update(*fix)
-            predicted[tick, person] = track.velocity
+    if is_plugin(values["predictor"]):
+        load(values["predictor"])
+    predictor, tracks = make_predictor(values["predictor"]), Tracks()
+    lead = round(values["latency"] / TICK_SECONDS)
     velocities = (people[_STEP_TICKS:] - people[:-_STEP_TICKS]) / STEP_SECONDS
-    lead = round(latency / TICK_SECONDS)
-    count = max(0, len(people) - lead - STEPS * _STEP_TICKS)
-    needed = np.zeros((count, people.shape[1]))
-    for first in range(lead, lead + STEPS * _STEP_TICKS, _STEP_TICKS):
-        needed += ((velocities[first : first + count] - predicted[:count]) ** 2).sum(axis=2)
+    needed = np.full((max(0, len(people) - lead - STEPS * _STEP_TICKS), people.shape[1]), np.nan)
+    for tick in range(len(needed)):
+        seen = {str(person): xy for person, xy in enumerate(people[tick].tolist()) if not math.isnan(xy[0])}
+        crowd = tracks.update(tick * TICK_SECONDS, seen, {}, values)
+        nominal = nominal_velocities(np.asarray(predictor.predict(tick * TICK_SECONDS, crowd, values)))
+        columns = [int(name) for name in crowd.names]
+        walked = velocities[tick + lead : tick + lead + STEPS * _STEP_TICKS : _STEP_TICKS, columns]
+        needed[tick, columns] = ((walked.swapaxes(0, 1) - nominal) ** 2).sum(axis=(1, 2))
+    needed[np.isnan(people[: len(needed), :, 0])] = np.nan
     return needed
 
 

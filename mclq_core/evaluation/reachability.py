@@ -12,10 +12,10 @@ import math
 
 import numpy as np
 
-from mclq_core.cache import entry_point_with, kernel
-from mclq_core.flight.limits import REST_GAP
-from mclq_core.flight.response import Response
-from mclq_core.flight.room import Room
+from mclq_core.cache import entry_point, kernel
+from mclq_core.flight.model.response import Response
+from mclq_core.flight.model.room import Room
+from mclq_core.flight.model.tuning import REST_GAP
 from mclq_core.parameters import Values
 
 POINTS = 22  # on each side of the grid
@@ -82,7 +82,7 @@ def _person_moves(values: np.ndarray, east: float, north: float, moved: np.ndarr
         values[n + side] = moved[n + side]
 
 
-@entry_point_with("evaluation/reachability.py")
+@entry_point
 def _sweep(
     values: np.ndarray, distances: np.ndarray, ends: np.ndarray, losses: np.ndarray, neighbours: np.ndarray,
     east: float, north: float, strides: int,

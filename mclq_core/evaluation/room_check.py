@@ -20,9 +20,11 @@ from mclq_core.evaluation.closed_loop import Flight, Reacting, fly
 from mclq_core.evaluation.reachability import Reachability
 from mclq_core.evaluation.score import INTRUSION_METRES
 from mclq_core.evaluation.strong_chasers import Ambusher, Herder
-from mclq_core.flight.room import Room
-from mclq_core.flight.tasks import FENCE_INSET, free_place
-from mclq_core.parameters import Values
+from mclq_core.flight.command import TICK_SECONDS
+from mclq_core.flight.model.room import Room
+from mclq_core.flight.task.places import free_place
+from mclq_core.flight.task.tuning import KEPT_GAP
+from mclq_core.parameters import Values, is_plugin
 
 HEAD_START = 1.5  # m between the two when a chase begins
 TRAP_DISTANCE = 1.0  # m, and when a trap is judged: about as near as the pilot lets anyone come
@@ -34,6 +36,7 @@ _KEPT_IN_THEORY, _KEPT_IN_FLIGHT = (
 )  # m: more than an intrusion, for the grid and for untried chasers
 _CHASE_SECONDS, _LULL_SECONDS, _LOWER = 10.0, 3.0, 0.92
 _HURRIED = (1.0, 1.3, 1.6, 2.0, 2.5)  # m/s at which the protective landing is tried
+_TASK_SECONDS, _TASK_POINTS = 60.0, 25  # for which a plug-in's task is flown alone, and places taken from it
 _WORTHWHILE = 0.03  # m/s
 
 
@@ -53,13 +56,13 @@ class RoomCheck:
 def check_room(values: Values, *, advise: bool = True, show: Callable[[str], object] = str) -> RoomCheck:
     """Judge the room, the task and the drone of the pilot's `values`. `show` is told of each step."""
     room = Room.of(values)
-    task = _task_places(room, values)
+    pilot = Pilot(values)
+    task = _task_places(room, pilot)
     part = _part_round(room, task[room.free_space(task).argmin()])
-    inside = task[part.free_space(task) >= np.minimum(room.free_space(task), FENCE_INSET) - 1e-6]
+    inside = task[part.free_space(task) >= np.minimum(room.free_space(task), KEPT_GAP) - 1e-6]
     show("solving the game")
     best, slope = _best_speed(part, values, inside)
     game, speed = Reachability(part, values, max(best, TRAP_SPEED)), best
-    pilot = Pilot(values)
     while speed >= SLOWEST:
         show(f"flying against chasers at {speed:.2f} m/s")
         if all(map(_kept_flying, chases(pilot, game, inside, speed))):
@@ -117,15 +120,19 @@ def is_trap(check: RoomCheck) -> np.ndarray:
     return np.asarray((check.kept < INTRUSION_METRES) & (check.part.free_space(check.places) > 0))
 
 
-def _task_places(room: Room, values: Values) -> np.ndarray:
+def _task_places(room: Room, pilot: Pilot) -> np.ndarray:
     """Points of the task, as the pilot would fly it. `follow` is taken to be near `task.center`."""
+    values = pilot.parameters
     points = np.array([values["task.center"]])
     if values["task.kind"] == "orbit":
         angles = np.linspace(0, math.tau, 24, endpoint=False)
         points = points + values["task.radius"] * np.c_[np.cos(angles), np.sin(angles)]
     elif values["task.kind"] == "waypoints":
         points = np.reshape(values["task.waypoints"], (-1, 2))
-    places = np.array([free_place(room, (x, y), FENCE_INSET) for x, y in points.tolist()])
+    elif is_plugin(values["task.kind"]):  # only flying it can tell
+        path = fly(pilot, np.empty((round(_TASK_SECONDS / TICK_SECONDS), 0, 2))).path
+        points = path[:: len(path) // _TASK_POINTS][1:]
+    places = np.array([free_place(room, (x, y), KEPT_GAP) for x, y in points.tolist()])
     places = places[room.free_space(places) > 0]
     if not len(places):
         raise ValueError("The obstacles leave no place for the task. Remove some, or widen the fence.")

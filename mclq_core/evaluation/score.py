@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_core.flight.command import INTRUSION_METRES
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_core.parameters import Values
 
 _ORBIT_BAND = 0.5  # of the radius: cutting across is no lap

@@ -10,7 +10,7 @@ from scipy.ndimage import map_coordinates
 
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.evaluation.reachability import Reachability
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 
 _FORESIGHT = 0.3  # s, to make up for the person's own reaction
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)

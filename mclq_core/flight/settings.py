@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from mclq_core.flight.room import MAX_OBSTACLES
+from mclq_core.flight.model.room import MAX_OBSTACLES
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values
 
 
@@ -48,11 +48,36 @@ def obstacles_are_shapes(values: Values) -> None:
             )
 
 
-def _waypoints_are_pairs(values: Values) -> None:
-    count = len(values["task.waypoints"])
-    if count == 0 or count % 2:
-        raise ParameterError(f"'task.waypoints' must be x, y pairs in one list, not {count} numbers.")
+def _places_are_pairs(values: Values) -> None:
+    for name, least in (("task.waypoints", 1), ("people.stations", 0)):
+        count = len(values[name])
+        if count < 2 * least or count % 2:
+            raise ParameterError(f"'{name}' must be x, y pairs in one list, not {count} numbers.")
 
+
+# The parameters that can name a plug-in, and the method that its class must then have.
+ROLES = {"controller": "plan", "predictor": "predict", "task.kind": "goal"}
+
+# Of the drone game's cost, by their names in that game. Each multiplies a square, in metres or m/s.
+WEIGHTS = {
+    name: Parameter(f"weights.{name}", default, f"Cost of {penalised}", "", low, high)
+    for name, default, low, high, penalised in (
+        ("orbit_radius", 2.75, 0.0, 25.0, "distance from the orbit"),
+        ("orbit_speed", 0.2, 0.0, 10.0, "an error in the speed along the orbit"),
+        ("orbit_slowness", 9.0, 0.0, 100.0, "being too slow along it, on top of that"),
+        ("velocity", 4.0, 0.0, 50.0, "an error in the velocity that any other task asks for"),
+        ("smoothness", 4.9, 0.1, 50.0, "a change of command from one step of the plan to the next"),
+        ("continuity", 50.0, 0.1, 500.0, "a change from the last tick's command"),
+        ("worst_case", 380.0, 0.0, 2000.0, "being within the clearance of the worst case within λ"),
+        ("collision", 990.0, 0.0, 10000.0, "being near a predicted person, which rises steeply, so that a "
+         "quick pass through someone is never cheaper than a slow one beside them"),
+        ("proximity", 1.3, 0.0, 10.0, "being within three clearances of a predicted person, so that the "
+         "drone gives way before it has to"),
+        ("safety_value", 300.0, 0.0, 2000.0, "too low a safety value, which keeps the drone out of corners"),
+        ("fence", 400.0, 0.0, 2000.0, "heading for a rest beyond the fence"),
+        ("obstacles", 150.0, 0.0, 1000.0, "being near an obstacle"),
+    )
+}  # fmt: skip
 
 PILOT = Schema(
     Parameter("lambda", 2.0, "Safety margin λ: bound on each person's squared deviation from the "
@@ -63,7 +88,11 @@ PILOT = Schema(
     Parameter("N", 1, "Inner iterations: human proposals for each robot proposal", "", 1, 100),
     Parameter("seed", 0, "Seed of the search", "", 0, 2**31 - 1),
     Parameter("controller", "mclq", "What chooses the command; all but mclq are baselines for comparison. "
-              "It changes only on the ground", choices=("mclq", "cbf", "mppi", "ilq", "none")),
+              "It changes only on the ground", choices=("mclq", "cbf", "mppi", "ilq", "none"), plugin=True),
+    Parameter("predictor", "constant_velocity", "What predicts each person's path, from which λ is measured. "
+              "It changes only on the ground", choices=("constant_velocity", "stations"), plugin=True),
+    Parameter("safety_filter", "default", "Whether an unsafe plan is blended with the backup policy; default "
+              "does so for mclq alone", choices=("default", "always", "never")),
     Parameter("clearance", 0.95, "Distance to keep, in the plane, from wherever a person may be",
               "m", 0.1, 3.0),
     Parameter("min_clearance", 0.5, "Worst-case distance below which a plan fails the check and the "
@@ -71,7 +100,7 @@ PILOT = Schema(
     Parameter("protective_landing", True, "Sink, and if need be set down, before anyone comes within 0.5 m; "
               "with false the drone keeps its height whatever happens"),
     Parameter("task.kind", "orbit", "What the drone does when nobody is in its way",
-              choices=("orbit", "waypoints", "hover", "follow")),
+              choices=("orbit", "waypoints", "hover", "follow"), plugin=True),
     Parameter("task.center", (0.0, 0.0), "Centre of the orbit, and the place to hover", "m", -100.0, 100.0,
               length=2),
     Parameter("task.radius", 1.5, "Radius of the orbit", "m", 0.2, 20.0),
@@ -98,5 +127,8 @@ PILOT = Schema(
               "m/s", 0.0, 3.0),
     Parameter("people.forget_after", 10.0, "Time after which a person who is no longer reported has left",
               "s", 0.5, math.inf),
-    rules=(fence_has_room, obstacles_are_shapes, _waypoints_are_pairs),
+    Parameter("people.stations", (), "Places at which people stop, for the stations predictor: x1, y1, x2, "
+              "y2, ...", "m", -100.0, 100.0),
+    *WEIGHTS.values(),
+    rules=(fence_has_room, obstacles_are_shapes, _places_are_pairs),
 )  # fmt: skip

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.flight.response import DELAY, Response
+from mclq_core.flight.model.response import DELAY, Response
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mclq_core.evaluation.resample import longest_bridged, seconds_seen
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_core.flight.settings import PILOT
 from mclq_ros.analysis.picture_style import console_look, draw_room, people_colours
 from mclq_ros.recordings.checks import pose_rate, top_speed

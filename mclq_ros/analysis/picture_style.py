@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

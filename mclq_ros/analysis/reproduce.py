@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from mclq_core.flight.plugins.guard import unhurried
+from mclq_core.flight.plugins.loading import plugins_in
+from mclq_core.parameters import Values
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.flight_log import json_object, plan_topics
 from mclq_ros.recordings.pilot_version import pilot_version, recorded_version
@@ -16,8 +19,14 @@ from mclq_ros.recordings.pilot_version import pilot_version, recorded_version
 TOLERANCE = 1e-6  # m/s
 
 
-def reproduce(path: str | os.PathLike[str], *, progress: bool = False) -> dict[str, Any]:
-    """Compare every command that can be: those from a reset of the pilot up to a tick that is missing."""
+@unhurried()
+def reproduce(
+    path: str | os.PathLike[str], given: Values | None = None, *, progress: bool = False
+) -> dict[str, Any]:
+    """Compare every command that can be: those from a reset of the pilot up to a tick that is missing.
+
+    Of the user's `given` parameters only the names of plug-ins count, as leave to import them.
+    """
     from mclq_core import Pilot
 
     pilot, following = None, None
@@ -26,12 +35,12 @@ def reproduce(path: str | os.PathLike[str], *, progress: bool = False) -> dict[s
     with Bag(path, progress=progress) as bag:
         for _, _, plan in bag.messages(plan_topics(bag)[:1]):
             if plan.reset:
-                pilot = Pilot.from_parameters(json_object(plan.parameters))
+                pilot = Pilot.from_parameters(_parameters(plan, given or {}))
             elif pilot is None or plan.tick != following:
                 pilot, skipped = None, skipped + 1
                 continue
             elif plan.parameters:
-                pilot.update(json_object(plan.parameters))
+                pilot.update(_parameters(plan, given or {}))
             command = pilot.step(
                 plan.time,
                 _xyz(plan.drone),
@@ -51,6 +60,17 @@ def reproduce(path: str | os.PathLike[str], *, progress: bool = False) -> dict[s
             f"{path} cannot be reproduced: {cause}. Record with record:=true from before take-off."
         )
     return {"ticks": compared, "skipped": skipped, "differing": differing, "max_error_m_s": largest}
+
+
+def _parameters(plan: Any, given: Values) -> dict[str, Any]:
+    recorded = json_object(plan.parameters)
+    for role, name in plugins_in(recorded).items():
+        if given.get(role) != name:
+            raise ValueError(
+                f"The bag was flown with the plug-in {name}, and a bag never gets code imported. "
+                f"If you trust it, add --set {role}={name}."
+            )
+    return recorded
 
 
 def why_it_differs(path: Path) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from mclq_core.evaluation import Flight, fly, on_ticks, resample
 from mclq_core.evaluation.resample import seconds_seen
 from mclq_core.flight.command import TICK_SECONDS, Command
+from mclq_core.flight.plugins.loading import notes_on_plugins, without_plugins
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.analysis.airtime import airborne_spans
@@ -73,9 +74,15 @@ class Scenario:
         self.notes = notes_on_recording(recording, self._has_flight)
         self.notes += notes_on_scene(self.people, self._seen_seconds, self.parameters())
 
+    def notes_on_plugins(self) -> list[str]:
+        """What a replay flies in place of the bag's plug-ins, where the overrides do not say."""
+        every = (notes_on_plugins(changes, self._overrides) for _, changes in self.log.changes)
+        return list(dict.fromkeys(note for notes in every for note in notes))
+
     def parameters(self, tick: int = 0, overrides: Values | None = None) -> dict[str, Any]:
         """What the replayed pilot is set to at `tick`, or when it first flies if that is later."""
-        return PILOT.resolve({**self._defaults, **self._logged(tick), **self._overrides, **(overrides or {})})
+        logged = without_plugins(self._logged(tick))
+        return PILOT.resolve({**self._defaults, **logged, **self._overrides, **(overrides or {})})
 
     def recorded(self, during: Spans | None = None) -> Outcome | None:
         """The flight as it was recorded, whole or only `during` these log times; None where there is none."""

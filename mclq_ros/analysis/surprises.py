@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.flight.concerns import concerns
+from mclq_core.flight.settings_warnings import settings_warnings
 from mclq_core.parameters import Values
 from mclq_ros.recordings.recording import Recording
 
@@ -35,7 +35,7 @@ def notes_on_scene(
                 f"'{name}' was seen for only {seconds:.2f} s of {whole:.1f} s. "
                 "The scores say nothing about them for the rest."
             )
-    notes += concerns(parameters)
+    notes += settings_warnings(parameters)
     inside = (people >= parameters["fence.min"][:2]) & (people <= parameters["fence.max"][:2])
     if seen_seconds and not inside.all(axis=2).any():
         notes.append(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from mclq_core.flight.protective_landing import DESCENT_SPEED, FLOOR, over_furniture
-from mclq_core.flight.room import Room
+from mclq_core.flight.filter.protective_landing import over_furniture
+from mclq_core.flight.filter.tuning import DESCENT_SPEED, FLOOR
+from mclq_core.flight.model.room import Room
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
 from mclq_ros.bridge.limits import clamp
 

@@ -40,6 +40,7 @@ class Inputs:
         self.rivals: list[str] = []  # topics that have more than one publisher
         self._command_time = self._people_time = -math.inf
         self._rejection = self._tracker_problems = (-math.inf, "")
+        self._plugins = ""  # that the planner runs
         self._tilt: tuple[float, ...] = ()  # the quaternion's x and y in the tracker's last pose
         self._stood_level = False
         self._has_jumped = False  # the tracker's last pose was refused
@@ -69,6 +70,11 @@ class Inputs:
     def rejection(self, now: float) -> str:
         time, why = self._rejection
         return why if now - time < 1.0 else ""
+
+    def hear_plugins(self, now: float, names: str, fault: str) -> None:
+        self._plugins = names
+        if fault:
+            self.reject(now, fault)
 
     def hear_tracker_problems(self, now: float, lines: str) -> None:
         self._tracker_problems = (now, lines)
@@ -167,7 +173,10 @@ class Inputs:
         if source == POSE:
             return f"the drone's position is lost ({self.deck_problem or self.settings['pose_source']})"
         if source == PLANNER:
-            return rivalry("cmd_vel") if "cmd_vel" in self.rivals else "no commands from the planner"
+            suspects = f", which runs {self._plugins}" if self._plugins else ""
+            return (
+                rivalry("cmd_vel") if "cmd_vel" in self.rivals else f"no commands from the planner{suspects}"
+            )
         if now - self._people_time > self.settings["timeout.hold"]:
             return "no news of people from the tracker"
         lost = [person.name for person in self.people if now - person.seen > self.settings["timeout.hold"]]

@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.projection import project_softly
+from mclq_core.flight.model.room import Room
 from mclq_core.parameters import Values
 from mclq_ros.bridge.motion import Motion
 from mclq_ros.bridge.signals import Vector
@@ -99,7 +101,7 @@ def _braked(command: complex, motion: Motion, room: Room) -> complex:
         for way, reach in met:
             most = ((reach - _dot(way, coast)) / run_on - _dot(way, speed)) / REACTION
             bounds.append((way, max(most, -limit)))
-        allowed = _nearest(asked, bounds + tilts)
+        allowed = _nearest(asked, bounds, tilts)
     return command if allowed == asked else motion.neutral + allowed / gain
 
 
@@ -126,15 +128,12 @@ def _met(path: list[complex], room: Room, margin: float) -> list[Bound]:
     return met
 
 
-def _nearest(point: complex, bounds: list[Bound]) -> complex:
-    """The nearest point within the bounds, by Hildreth's method. Bounds that conflict meet half-way."""
-    give = 0.02 if len(bounds) > 1 else 0.0
-    pushes = [0.0] * len(bounds)
-    for _ in range(30):
-        for index, (way, reach) in enumerate(bounds):
-            push = max(0.0, (pushes[index] + _dot(way, point) - reach) / (1.0 + give))
-            point, pushes[index] = point - (push - pushes[index]) * way, push
-    return point
+def _nearest(point: complex, bounds: list[Bound], hard: Sequence[Bound] = ()) -> complex:
+    """The nearest point within the bounds. Where they conflict, all but the `hard` ones give way alike."""
+    soft_rows, hard_rows = (
+        [(-way.real, -way.imag, -reach) for way, reach in each] for each in (bounds, hard)
+    )
+    return complex(*project_softly(point.real, point.imag, soft_rows, hard_rows))
 
 
 def _dot(first: complex, second: complex) -> float:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -42,6 +43,7 @@ class Listener:
         for topic, (kind, callback) in self._topics.items():
             SoleSender(node, kind, topic, callback, qos, lambda: machine.airborne)
         node.create_subscription(String, "tracker/problems", self._on_problems, qos)
+        node.create_subscription(DiagnosticStatus, "planner/plugins", self._on_plugins, qos)
 
     def count_rivals(self) -> None:
         """Notes which topics have more than one publisher. Two on `flight_status` are two bridges."""
@@ -67,6 +69,9 @@ class Listener:
 
     def _on_problems(self, message: String) -> None:
         self._inputs.hear_tracker_problems(time.monotonic(), message.data)
+
+    def _on_plugins(self, message: DiagnosticStatus) -> None:
+        self._inputs.hear_plugins(time.monotonic(), message.name, message.message)
 
     def _usable(self, topic: str, message: Any, ours: bool | None) -> bool:
         """A position whose sender is in doubt ends the flight, but is used: a blind landing is worse."""

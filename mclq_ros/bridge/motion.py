@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from mclq_core.flight.response import Response
+from mclq_core.flight.model.response import Response
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.bridge.signals import Pose

@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS, Descent
-from mclq_core.flight.protective_landing import (
-    DODGE_HEIGHT,
+from mclq_core.flight.estimate.people import Tracks
+from mclq_core.flight.filter.protective_landing import (
     SETTING_DOWN,
     SINKING,
     ProtectiveLanding,
     over_furniture,
 )
-from mclq_core.flight.room import Room
+from mclq_core.flight.filter.tuning import DODGE_HEIGHT
+from mclq_core.flight.model.room import Room
 from mclq_core.flight.settings import PILOT
-from mclq_core.flight.tracks import Tracks
 from mclq_ros.bridge.inputs import PLANNER, POSE, RADIO, Inputs
 from mclq_ros.bridge.limits import REST_MARGIN
 from mclq_ros.bridge.motion import Motion

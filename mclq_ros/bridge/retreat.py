@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_ros.bridge.limits import REST_MARGIN
 
 RETREAT_FROM, RETREAT_FLAT_OUT = 1.6, 1.0  # m from a person

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_ros.bridge import limits
 from mclq_ros.bridge.drift import Drift
 from mclq_ros.bridge.inputs import PLANNER, POSE, RADIO, Inputs

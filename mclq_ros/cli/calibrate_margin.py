@@ -14,9 +14,10 @@ import numpy as np
 from mclq_core.evaluation import on_ticks
 from mclq_core.evaluation.margin import FIT_SHARE, HORIZON_SECONDS, calibrate, deviations, reach
 from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS
+from mclq_core.flight.estimate.tuning import MAX_PERSON_SPEED
+from mclq_core.flight.plugins.loading import notes_on_plugins, without_plugins
 from mclq_core.flight.settings import PILOT
-from mclq_core.flight.tracks import MAX_SPEED
-from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, read_as_asked
+from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides, read_as_asked
 from mclq_ros.recordings.bags.files import listing
 from mclq_ros.recordings.recording import Recording, recordings_in
 from mclq_ros.recordings.repairs import jumps
@@ -25,22 +26,37 @@ from mclq_ros.recordings.walks import believed_walks
 _REACH_SECONDS = (0.1, 0.5, HORIZON_SECONDS)
 _TOLERATED = 0.05  # between the coverage asked for and that found
 _STIRS = 0.05  # m
-_INHUMAN = STEPS * MAX_SPEED**2  # m²/s²: a sprint's speed off the prediction for the whole plan
+_INHUMAN = STEPS * MAX_PERSON_SPEED**2  # m²/s²: a sprint's speed off the prediction for the whole plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("path", type=Path, metavar="PATH", help="a recording, or a folder of them")
     parser.add_argument("--coverage", type=_share, default=0.95, help="the share to cover (default: 0.95)")
+    parser.add_argument(
+        "--params", action="append", default=[], type=Path, metavar="FILE", help="a ROS parameter file"
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="such as predictor=stations"
+    )
     add_source_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    paths, needed, notes, defaults = recordings_in(args.path), [], [], PILOT.resolve(pilot_defaults())
+    paths, needed, notes, predictors = recordings_in(args.path), [], [], set()
+    defaults, overrides = pilot_defaults(), pilot_overrides(args.params, args.set)
     for path in paths:
         recording = read_as_asked(path, args)
-        latency = (defaults | recording.parameters)["latency"]
-        needed.append(deviations(_walking(recording), latency))
+        values = PILOT.resolve(defaults | without_plugins(recording.parameters) | overrides)
+        needed.append(deviations(_walking(recording), values))
+        predictors.add(values["predictor"])
+        recording.notes.extend(
+            notes_on_plugins(recording.parameters, {*overrides, "controller", "task.kind"})
+        )
         notes += [f"{path.name}: {note}" for note in recording.notes]
+    if len(predictors) > 1:
+        raise ValueError(
+            f"These were flown with several predictors. Choose one: --set predictor={min(predictors)}."
+        )
     told = len(notes)
     _tell(notes)  # now, as a defect may be why too little is left
     found = calibrate(needed, args.coverage)
@@ -62,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
     _tell(notes[told:])
     result = {
         "lambda": found.margin,
+        "predictor": predictors.pop(),
         "asked": args.coverage,
         "coverage": found.coverage,
         "coverage_interval": found.coverage_interval,
@@ -122,7 +139,7 @@ def _text(result: dict[str, Any]) -> str:
             for name, share in shares.items()
             if len(shares) > 1
         ),
-        f"With it a person may be this far from the prediction: {reaches}.",
+        f"With it a person may be this far from the {result['predictor']} prediction: {reaches}.",
         f"See what it costs in laps: mclq replay RECORDING --set lambda={margin}",
     ]
     return "\n".join(lines)

@@ -9,8 +9,8 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
+from mclq_core.flight.settings_warnings import settings_warnings
 from mclq_ros.analysis.picture_style import SUFFIXES
 from mclq_ros.cli.sources import pilot_defaults, pilot_overrides
 from mclq_ros.parameters.configure import user_files
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     check = check_room(values, show=lambda step: print(f"{step}...", file=sys.stderr))
     if args.plot:
         room_map.draw(check, args.plot)
-    warnings = concerns(values)
+    warnings = settings_warnings(values)
     if (
         check.part.high - check.part.low + 1e-9
         < [values["fence.max"][i] - values["fence.min"][i] for i in (0, 1)]

@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 from mclq_core.evaluation.simulated_people import LONGEST_SECONDS
+from mclq_core.flight.plugins.loading import plugins_in
 from mclq_core.parameters import suggestion
 from mclq_ros.cli.console import open_browser
 from mclq_ros.cli.sources import add_reading_arguments, read_as_asked
@@ -57,9 +58,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _fly(args: argparse.Namespace, graph: Graph, logs: Path) -> int:
-    status = StatusLine()
+    status, is_mclq = StatusLine(), graph["planner"].get("controller", "mclq") == "mclq"
     try:
-        prepare(status.show, solver=graph["planner"].get("controller", "mclq") == "mclq")
+        prepare(status.show, solver=is_mclq or bool(plugins_in(graph["planner"])))  # it stands by for those
     finally:
         status.clear()
 

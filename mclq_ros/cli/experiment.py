@@ -9,12 +9,15 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from mclq_core.evaluation import on_ticks
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_ros.cli.sources import add_reading_arguments, read_as_asked
+from mclq_core.flight.plugins.loading import load, loaded_class, plugins_in
+from mclq_core.flight.settings import PILOT
+from mclq_ros.cli.sources import add_reading_arguments, pilot_overrides, read_as_asked
 from mclq_ros.experiments.trials import Options, workers
 from mclq_ros.recordings.recording import recordings_in
 from mclq_ros.recordings.walks import believed_walks
@@ -27,6 +30,9 @@ EXPERIMENTS = {
     "clearance": "clearance against laps for every drone controller",
     "chase": "the speed at which a chaser catches each",
 }
+_FLOWN = ("study", "clearance", "chase")
+_VARIED = ("controller", "lambda", "clearance", "seed")  # by all three
+_ROOM = ("fence.min", "fence.max", "task.radius")  # which the chases lay out themselves
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 5, 3600  # of one file of walks
 
 
@@ -49,6 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: experiments/<time>)")  # fmt: skip
     add("--walks", type=Path, metavar="PATH", help="for clearance: a recording or a folder of them, in "
         "place of simulated people; files named alike up to the first _ are scored together")  # fmt: skip
+    add("--controller", action="append", default=[], metavar="NAME", help="for study, clearance and chase: "
+        "compare this one with mclq, such as ilq or package.module:Class (repeatable)")  # fmt: skip
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="for the same three: one of the "
+        "pilot's parameters, such as safety_filter=always")  # fmt: skip
     add("--jobs", type=_whole(1, 1024), default=cores, help="processes (default: one a core)")
     add("--seed", type=_whole(0, 100_000), default=0, help="chooses the trials (default: 0)")
     add_reading_arguments(parser)
@@ -75,11 +85,27 @@ def _read(args: argparse.Namespace) -> dict[str, np.ndarray]:
     return walks
 
 
+def _settings(args: argparse.Namespace, names: list[str]) -> dict[str, Any]:
+    if (args.controller or args.set) and not set(names) & set(_FLOWN):
+        raise ValueError(f"--controller and --set are for {', '.join(_FLOWN)}. '{args.name}' flies no drone.")
+    settings = pilot_overrides([], args.set)
+    for name in settings.keys() & {*_VARIED, *(_ROOM if "chase" in names else ())}:
+        raise ValueError(f"The experiment chooses '{name}' itself. See --controller and --seed.")
+    for controller in args.controller or ["mclq"]:
+        for role, name in plugins_in(PILOT.resolve({**settings, "controller": controller})).items():
+            load(name)  # so that a wrong name fails now, and not after the other flights
+            loaded_class(role, name)
+    return settings
+
+
 def run(args: argparse.Namespace) -> int:
     names = list(EXPERIMENTS) if args.name == "all" else [args.name]
     if args.walks and "clearance" not in names:
         raise ValueError(f"Only the experiment 'clearance' flies among recorded walks, not '{args.name}'.")
-    options = Options(args.quick, args.seed, _read(args) if args.walks else {})
+    settings = _settings(args, names)
+    options = Options(
+        args.quick, args.seed, _read(args) if args.walks else {}, tuple(args.controller), settings
+    )
     out = args.out or Path("experiments", time.strftime("%Y-%m-%d_%H-%M-%S"))
     if out.is_file():
         raise ValueError(f"--out must be a folder, but {out} is a file.")
@@ -96,7 +122,8 @@ def run(args: argparse.Namespace) -> int:
             experiment, began = importlib.import_module(f"mclq_ros.experiments.{name}"), time.monotonic()
             rows = run_trials(experiment.trials(options), name)
             write_csv(out / f"{name}.csv", rows)
-            heading = f"## {name}: {EXPERIMENTS[name]} (seed {args.seed}{', quick' if args.quick else ''})\n"
+            how = [f"seed {args.seed}", *["quick"] * args.quick, *args.set * (name in _FLOWN)]
+            heading = f"## {name}: {EXPERIMENTS[name]} ({', '.join(how)})\n"
             text = "\n".join([heading, *experiment.tables(rows)])
             (out / f"{name}.md").write_text(text, encoding="utf-8")
             figure = Figure(layout="constrained")

@@ -14,6 +14,7 @@ from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 
+from mclq_core.flight.settings import ROLES
 from mclq_core.parameters import Parameter
 from mclq_ros.dds.discovery import NETWORK_VARIABLE
 from mclq_ros.nodes.descriptors import ros_parameter
@@ -64,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
 def _set(parameter: Parameter, holders: list[str], args: argparse.Namespace) -> int:
     """The first node changes the others with it, or refuses. Asking the rest confirms that they have."""
     change = ros_parameter(parameter, value_of(parameter, args.value)).to_parameter_msg()
-    patience = COMPILE_SECONDS if parameter.name == "controller" else TIMEOUT
+    patience = COMPILE_SECONDS if parameter.name in ROLES else TIMEOUT
     with _running(holders, args.namespace) as (client, nodes):
         for node in nodes:
             answer = _call(

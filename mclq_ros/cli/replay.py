@@ -44,8 +44,9 @@ def run(args: argparse.Namespace) -> int:
     report = _report_path(args)
     if args.reproduce and not is_bag(args.path):
         raise ValueError(f"--reproduce needs a bag that mclq_ros recorded, and {args.path} is no bag.")
-    reproduced = reproduce(args.path, progress=True) if args.reproduce else None
+    reproduced = reproduce(args.path, overrides, progress=True) if args.reproduce else None
     scenario = Scenario(read_as_asked(args.path, args), pilot_defaults(), overrides)
+    scenario.notes += scenario.notes_on_plugins()
     if reproduced and reproduced["differing"]:
         scenario.notes.append(why_it_differs(args.path))
     for note in scenario.notes:
@@ -94,7 +95,7 @@ def _run_folder(bags: list[Path], args: argparse.Namespace, overrides: dict[str,
         except (ValueError, OSError) as error:  # one bad bag must not cost the others
             result["error"] = str(error)
         else:
-            result["notes"] = scenario.notes + [NO_REACTION] * bool(replayed)
+            result["notes"] = scenario.notes + [*scenario.notes_on_plugins(), NO_REACTION] * bool(replayed)
             for outcome in filter(None, [recorded, replayed]):
                 result[outcome.name] = outcome.summary
                 rows += rows_of(name if outcome is recorded else f"{name} replayed", outcome.summary)

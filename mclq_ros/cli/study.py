@@ -85,6 +85,8 @@ def _plan(study: Study, args: argparse.Namespace) -> int:
     ]
     print(f"\n{aligned([['participant', *(f'trial {n + 1}' for n in range(count))], *rows])}\n")
     print(f"{len(trials)} trials of {study.trial_seconds:g} s, in an order from seed {study.seed}.")
+    if study.plugins:
+        print(f'Launch with plugins:="[{", ".join(study.plugins)}]", so that the planner can switch to them.')
     for warning in warnings:
         print(f"Warning: {warning}")
     return 0

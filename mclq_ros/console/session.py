@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
-from mclq_core.flight.concerns import concerns
+from mclq_core.flight.settings_warnings import settings_warnings
 from mclq_ros.analysis.report.content import plain
 from mclq_ros.console.guide import Guide, blind_frame, blind_settings
 from mclq_ros.console.saved_settings import SAVED_NODES, parameter_file
@@ -138,7 +138,7 @@ class Session:
         message = {"kind": "settings", "planner": False, "values": None, "concerns": [], "inPlay": []}
         with contextlib.suppress(OSError):
             if values := self._node.settings("planner"):
-                found = {"values": plain(values), "concerns": concerns(values)}
+                found = {"values": plain(values), "concerns": settings_warnings(values)}
                 return message | found | {"planner": True, "inPlay": in_play(values["controller"])}
             return message | {"values": plain(self._node.settings("bridge"))}  # which knows the room too
         return message

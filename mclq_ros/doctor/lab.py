@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing
 
 from mclq_core.evaluation.room_check import check_room
-from mclq_core.flight.concerns import concerns
 from mclq_core.flight.settings import PILOT
+from mclq_core.flight.settings_warnings import settings_warnings
 from mclq_core.parameters import Values
 from mclq_ros.bridge.link_loss import coast_beyond_fence, lands_itself
 from mclq_ros.doctor import Finding
@@ -39,7 +39,7 @@ def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
         if len(set(values.values())) > 1:
             listed = ", ".join(f"{value} in the {node}" for node, value in values.items())
             yield Finding("FAIL", f"'{name}' is {listed}", "Give it once, under /**.")
-    yield from (Finding("warn", concern) for concern in concerns(planner))
+    yield from (Finding("warn", concern) for concern in settings_warnings(planner))
     yield _link_loss(bridge)
 
 

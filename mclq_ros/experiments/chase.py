@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 
 from mclq_core.evaluation import INTRUSION_METRES, fly
 from mclq_core.evaluation.chasers import Chaser
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
+from mclq_core.parameters import Values
 from mclq_ros.experiments.arenas import heading
-from mclq_ros.experiments.flights import KNOBS, pilot
-from mclq_ros.experiments.results import COLOURS, average, column, grouped, mean, table
+from mclq_ros.experiments.flights import compared, knob_of, pilot
+from mclq_ros.experiments.results import average, colour_of, column, grouped, mean, table
 from mclq_ros.experiments.trials import Options, Row, Trial
 
 SPEEDS = tuple(tenths / 10 for tenths in range(5, 19))
@@ -21,9 +22,11 @@ ROOMS = (6.0, 4.0)  # m on a side; the orbit is half as wide
 _LEADS = (0.0, 0.8)  # s ahead of the drone at which the chasers of even and odd seeds aim
 
 
-def chased(controller: str, value: float, side: float, speeds: tuple[float, ...], seed: int) -> list[Row]:
+def chased(
+    controller: str, value: float, side: float, speeds: tuple[float, ...], seed: int, settings: Values
+) -> list[Row]:
     """Ever faster chases across the room, up to the first that forces a landing or comes within 0.5 m."""
-    knob, rows, start = KNOBS[controller][0], [], np.array([side / 4, 0.0])
+    knob, rows, start = knob_of(controller)[0], [], np.array([side / 4, 0.0])
     room = {
         "fence.min": (-side / 2, -side / 2, 0),
         "fence.max": (side / 2, side / 2, 2.5),
@@ -31,7 +34,7 @@ def chased(controller: str, value: float, side: float, speeds: tuple[float, ...]
     }
     place = start + 0.42 * side * heading(np.random.default_rng(seed).uniform(0.6 * np.pi, 1.4 * np.pi))
     for speed in speeds:
-        flyer = pilot(controller, {**room, knob: value, "seed": seed})
+        flyer = pilot(controller, {**settings, **room, knob: value, "seed": seed})
         chaser = Chaser(Room.of(flyer.parameters), place, speed, _LEADS[seed % 2])
         flight = fly(flyer, chaser, duration=SECONDS, start=start, seed=seed)
         labels = {
@@ -55,10 +58,10 @@ def _is_lost(row: Row) -> bool:
 
 def trials(options: Options) -> list[Trial]:
     return [
-        partial(chased, controller, value, side, SPEEDS[:: 3 if options.quick else 1], seed)
+        partial(chased, controller, value, side, SPEEDS[:: 3 if options.quick else 1], seed, options.settings)
         for side in ROOMS
-        for controller, (_, values) in KNOBS.items()
-        for value in values[1::2] or values
+        for controller in compared(options)
+        for value in knob_of(controller)[1][1::2] or knob_of(controller)[1]
         for seed in options.seeds(6, 2)
     ]
 
@@ -99,7 +102,7 @@ def draw(figure: Figure, rows: list[Row]) -> None:
             f"{room}: {name} {setting}",
             speed.value,
             xerr=speed.spread,
-            color=COLOURS[name],
+            color=colour_of(name),
             hatch=hatch,
             capsize=3,
         )

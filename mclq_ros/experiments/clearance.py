@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,16 +13,13 @@ from matplotlib.figure import Figure
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.simulated_people import PATTERNS
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_ros.experiments.flights import CLEARANCES, DEFAULTS, KNOBS, pilot, scored, simulated
-from mclq_ros.experiments.results import COLOURS, average, column, grouped, mean, table
+from mclq_ros.experiments.flights import CLEARANCES, DEFAULTS, compared, knob_of, pilot, scored, simulated
+from mclq_ros.experiments.results import average, colour_of, column, grouped, mean, table
 from mclq_ros.experiments.trials import Options, Row, Trial
 
 SHARES = (0.95, 0.9, 0.85)
 QUICK_SECONDS = 20.0  # of each recording
-# MCLQ has the baselines' knob too. That is a curve of its own, so that each curve has as many tries.
-SWEEPS = {name: (name, *knob) for name, knob in KNOBS.items()} | {
-    "mclq by clearance": ("mclq", "clearance", CLEARANCES)
-}
+BY_CLEARANCE = "mclq by clearance"  # MCLQ has the baselines' knob too, as a curve with as many tries
 
 
 class Point(NamedTuple):
@@ -29,9 +27,15 @@ class Point(NamedTuple):
     closest: float
 
 
-def flown(name: str, people: np.ndarray, sweep: str, value: float, seed: int) -> list[Row]:
-    controller, knob, _ = SWEEPS[sweep]
-    flight = fly(pilot(controller, {knob: value, "seed": seed}), people, seed=seed)
+def _sweeps(options: Options) -> dict[str, tuple[str, str, tuple[float, ...]]]:
+    """Each curve's controller, knob and values."""
+    own = {name: (name, *knob_of(name)) for name in compared(options)}
+    return own | {BY_CLEARANCE: ("mclq", "clearance", CLEARANCES)}
+
+
+def flown(name: str, people: np.ndarray, sweep: str, value: float, options: Options) -> list[Row]:
+    (controller, knob, _), seed = _sweeps(options)[sweep], options.seed
+    flight = fly(pilot(controller, {**options.settings, knob: value, "seed": seed}), people, seed=seed)
     labels = {
         "suite": name.split("_")[0],
         "walk": name,
@@ -40,7 +44,7 @@ def flown(name: str, people: np.ndarray, sweep: str, value: float, seed: int) ->
         "knob": knob,
         "value": value,
     }
-    return [labels | scored(flight)]
+    return [labels | scored(flight, options.settings)]
 
 
 def trials(options: Options) -> list[Trial]:
@@ -51,9 +55,9 @@ def trials(options: Options) -> list[Trial]:
     }
     ticks = round(QUICK_SECONDS / TICK_SECONDS) if options.quick else None
     return [
-        partial(flown, name, people[:ticks], sweep, value, options.seed)
+        partial(flown, name, people[:ticks], sweep, value, replace(options, walks={}))
         for name, people in walks.items()
-        for sweep, (_, _, values) in SWEEPS.items()
+        for sweep, (_, _, values) in _sweeps(options).items()
         for value in values
     ]
 
@@ -124,7 +128,7 @@ def tables(rows: list[Row]) -> list[str]:
         table(
             "Closest approach in metres at an equal share of laps, among the settings that never landed. "
             "A dash: none of them flies as many.",
-            ("walks", "laps", *SWEEPS),
+            ("walks", "laps", *grouped(rows, "sweep")),
             matched,
         ),
     ]
@@ -137,7 +141,7 @@ def draw(figure: Figure, rows: list[Row]) -> None:
     for (least, typical), (suite, controllers) in zip(panels, suites.items(), strict=True):
         for name, values in controllers.items():
             shares, closest = np.array([point(own) for own in values.values()]).T
-            style, colour = "o-" if name in KNOBS else "s--", COLOURS[SWEEPS[name][0]]
+            style, colour = "s--" if name == BY_CLEARANCE else "o-", colour_of(name.split()[0])
             least.plot(100 * shares, closest, style, color=colour, label=name)
             means, spreads = np.array([average(own, "closest_m") for own in values.values()]).T
             sideways = [

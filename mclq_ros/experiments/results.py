@@ -20,6 +20,10 @@ COLOURS = {
 }  # fmt: skip
 
 
+def colour_of(method: str) -> str:
+    return COLOURS.get(method, "#000000")  # black for a plug-in
+
+
 class Mean(NamedTuple):
     value: float
     spread: float  # half the width of the 95% interval, by Student's t; NaN from one sample
@@ -75,6 +79,6 @@ def write_csv(path: Path, rows: Sequence[Row]) -> None:
 def bars(axes: Axes, groups: dict[str, list[Row]], name: str, label: str) -> None:
     """One bar a method, with its 95% interval."""
     values, spreads = zip(*(average(rows, name) for rows in groups.values()), strict=True)
-    colours = [COLOURS[method.split()[0]] for method in groups]
+    colours = [colour_of(method.split()[0]) for method in groups]
     axes.bar(list(groups), values, yerr=np.nan_to_num(spreads), color=colours, capsize=3)
     axes.set_ylabel(label)

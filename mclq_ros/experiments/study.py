@@ -9,31 +9,36 @@ from matplotlib.figure import Figure
 
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.simulated_people import PATTERNS
+from mclq_core.parameters import Values
 from mclq_ros.experiments.flights import DEFAULTS, pilot, scored, simulated
 from mclq_ros.experiments.results import average, bars, column, grouped, mean, table
 from mclq_ros.experiments.trials import Options, Row, Trial
 
 SECONDS, QUICK_SECONDS = 300.0, 60.0
-WIDER = 0.25  # m more clearance for a second ILQ, since it has no λ to add to its own
+WIDER = 0.25  # m more clearance for a second run of each other controller, which has no λ to add to its own
 
 
-def walk(controller: str, clearance: float, seconds: float, seed: int) -> list[Row]:
+def walk(controller: str, clearance: float, seconds: float, seed: int, settings: Values) -> list[Row]:
     """One person's session with one controller: a third of it in each pattern."""
     rows = []
     for number, pattern in enumerate(PATTERNS):
         person = simulated((pattern,), seconds / len(PATTERNS), len(PATTERNS) * seed + number)
-        flight = fly(pilot(controller, {"clearance": clearance, "seed": seed}), person, seed=seed)
+        flight = fly(pilot(controller, {**settings, "clearance": clearance, "seed": seed}), person, seed=seed)
         method = controller if controller == "mclq" else f"{controller} {clearance:g} m"
-        rows.append({"method": method, "walker": seed, "pattern": pattern, **scored(flight)})
+        rows.append({"method": method, "walker": seed, "pattern": pattern, **scored(flight, settings)})
     return rows
 
 
 def trials(options: Options) -> list[Trial]:
-    clearance = DEFAULTS["clearance"]
+    clearance, others = (
+        DEFAULTS["clearance"],
+        [name for name in options.controllers or ["ilq"] if name != "mclq"],
+    )
+    methods = [("mclq", clearance), *((name, clearance + wider) for name in others for wider in (0.0, WIDER))]
     return [
-        partial(walk, controller, keep, QUICK_SECONDS if options.quick else SECONDS, seed)
+        partial(walk, controller, keep, QUICK_SECONDS if options.quick else SECONDS, seed, options.settings)
         for seed in options.seeds(24, 6)
-        for controller, keep in (("mclq", clearance), ("ilq", clearance), ("ilq", clearance + WIDER))
+        for controller, keep in methods
     ]
 
 

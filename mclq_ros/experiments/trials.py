@@ -25,6 +25,8 @@ class Options:
     quick: bool = False
     seed: int = 0
     walks: dict[str, np.ndarray] = field(default_factory=dict)  # (tick, person, xy) by the name of the file
+    controllers: tuple[str, ...] = ()  # to compare with MCLQ; empty for each experiment's own
+    settings: dict[str, Any] = field(default_factory=dict)  # of the pilot, in every flight
 
     def seeds(self, full: int, quick: int) -> range:
         """No two values of `seed` share a trial."""

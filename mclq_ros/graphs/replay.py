@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 
+from mclq_core.flight.plugins.loading import notes_on_plugins, without_plugins
 from mclq_core.parameters import ParameterError
 from mclq_ros.graphs.flight import Files, Graph
 from mclq_ros.parameters.configure import configure, user_files
@@ -40,7 +42,11 @@ def replay_graph(
         raise ParameterError("A replay is not recorded. Use `mclq replay` for its figures and its report.")
     user = configure(user_files(params), assignments)
     recorded = open_recording(PLAYER.resolve(user["player"])).parameters
-    planner = configure([share("config", "planner.yaml")])["planner"] | recorded | user["planner"]
+    planner = (
+        configure([share("config", "planner.yaml")])["planner"] | without_plugins(recorded) | user["planner"]
+    )
+    for note in notes_on_plugins(recorded, user["planner"]):
+        print(f"warning: {note}", file=sys.stderr)
     PLANNER.resolve(planner)
     shared = {name: value for name, value in planner.items() if name in PLAYER}
     return {"planner": planner, "player": user["player"] | shared}

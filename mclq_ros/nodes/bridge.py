@@ -14,7 +14,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 
-from mclq_core.flight.room import OBSTACLE_PARAMETERS
+from mclq_core.flight.model.room import OBSTACLE_PARAMETERS
 from mclq_core.parameters import ParameterError, Values
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs, rivalry
 from mclq_ros.bridge.limits import trespass

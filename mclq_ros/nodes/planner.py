@@ -14,18 +14,19 @@ from visualization_msgs.msg import MarkerArray
 
 from mclq_core import Pilot
 from mclq_core.flight.command import TICK_SECONDS, Command, notice
-from mclq_core.flight.concerns import concerns
+from mclq_core.flight.plugins.loading import load
 from mclq_core.flight.settings import PILOT
+from mclq_core.flight.settings_warnings import settings_warnings
 from mclq_core.parameters import ParameterError, Values
 from mclq_ros.msg import FlightStatus, People, Plan
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
 from mclq_ros.nodes.peers import Comparison
-from mclq_ros.parameters.planner import PLANNER
+from mclq_ros.parameters.planner import PLANNER, slow_changes
 from mclq_ros.planning.loop import PlanningLoop, Tick, Vector
 from mclq_ros.planning.markers import markers_message
-from mclq_ros.planning.messages import path_message, plan_message, xyz
+from mclq_ros.planning.messages import path_message, plan_message, plugins_message, xyz
 
-TICKS_PER_DRAWING = 5
+TICKS_PER_DRAWING, TICKS_PER_PLUGIN_NEWS = 5, 25
 PLANS_QUEUED = 100  # a recording that misses one plan cannot reproduce the commands after it
 STALE_AGE = 0.3  # s of a person's fix at which the diagnostics warn
 ADVICE = {  # for the statuses that call for the operator
@@ -37,8 +38,10 @@ ADVICE = {  # for the statuses that call for the operator
 class Planner(SchemaNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("planner", PLANNER, **options)
-        self.warn_of("settings", concerns(self.settings))
+        self.warn_of("settings", settings_warnings(self.settings))
         self.get_logger().info("Preparing the solver; the first time, this takes up to a minute")
+        for name in self.settings["plugins"]:
+            load(name)
         pilot = Pilot.from_parameters({p.name: self.settings[p.name] for p in PILOT})
         self._loop = PlanningLoop(pilot, self.settings)
         self._last: Tick | None = None
@@ -52,6 +55,8 @@ class Planner(SchemaNode):
         self._plans = self.create_publisher(Plan, "plan", PLANS_QUEUED)
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
         self._paths = self.create_publisher(Path, "path", RELIABLE)
+        self._plugins = self.create_publisher(DiagnosticStatus, "planner/plugins", RELIABLE)
+        self._told = DiagnosticStatus()
         self.create_subscription(People, "people", self._on_people, LATEST)
         self.create_subscription(PoseStamped, "drone/pose", self._on_pose, LATEST)
         self.input_types.subscribe("desired_vel", (TwistStamped, Twist), self._on_desired, LATEST)
@@ -63,16 +68,17 @@ class Planner(SchemaNode):
         self.get_logger().info("Ready")
 
     def apply_settings(self, changes: Values) -> None:
-        if "controller" in changes and self.drone_is_airborne:
+        slow = slow_changes(self.settings, {**self.settings, **changes})
+        if slow and self.drone_is_airborne:
             raise ParameterError(
-                "'controller' takes seconds to change, with no commands meanwhile. Land first."
+                f"'{slow[0]}' takes seconds to change, with no commands meanwhile. Land first."
             )
         self._loop.update(changes)
-        if "controller" in changes:  # as at start-up, keep all that was loaded out of later collections
+        if slow:  # as at start-up, keep all that was loaded out of later collections
             gc.unfreeze()
             gc.collect()
             gc.freeze()
-        self.warn_of("settings", concerns({**self.settings, **changes}))
+        self.warn_of("settings", settings_warnings({**self.settings, **changes}))
 
     def diagnose(self) -> Iterable[DiagnosticStatus]:
         now, loop, last = self._now(), self._loop, self._last
@@ -145,6 +151,7 @@ class Planner(SchemaNode):
         command.twist.linear = xyz(Vector3, tick.command.velocity)
         self._commands.publish(command)
         self._loop.count_late(deadline, self._now())
+        self._tell_of_plugins(tick)
         self._plans.publish(plan_message(header, tick, self._loop.late_ticks))
         self._slowest = max(self._slowest, tick.solve_time)
         if tick.command.status == "cornered":
@@ -154,6 +161,14 @@ class Planner(SchemaNode):
                 self._markers.publish(markers_message(header, tick, self.settings))
             if self._paths.get_subscription_count():
                 self._paths.publish(path_message(header, tick))
+
+    def _tell_of_plugins(self, tick: Tick) -> None:
+        """At once when one fails, and else now and then, so that the bridge can name them if we hang."""
+        if tick.command.fault != self._told.message or tick.number % TICKS_PER_PLUGIN_NEWS == 0 or tick.reset:
+            news = plugins_message(tick, self.settings)
+            if news.name or self._told.name:
+                self._plugins.publish(news)
+            self._told = news
 
 
 def _vector(point: Any) -> Vector:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from mclq_core.flight.room import OBSTACLE_PARAMETERS
+from mclq_core.flight.model.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT, fence_has_room, obstacles_are_shapes
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values
 from mclq_ros.parameters.frame import FRAME

@@ -102,7 +102,7 @@ def owners(written: str, known: Mapping[str, Schema]) -> dict[str, Parameter]:
 
 def allowed(parameter: Parameter) -> str:
     """The values that `parameter` takes, in words; empty where its type says it all."""
-    limits = ", ".join(parameter.choices)
+    limits = ", ".join(parameter.choices) + ", or package.module:Class" * parameter.plugin
     if parameter.low is not None and parameter.high is not None:
         limits = f"{parameter.low:.10g} to {parameter.high:.10g}"
     return ", each ".join(filter(None, [f"{parameter.length} values" if parameter.length else "", limits]))

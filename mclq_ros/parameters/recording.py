@@ -1,6 +1,6 @@
 """The parameters of the recorder and player nodes."""
 
-from mclq_core.flight.room import OBSTACLE_PARAMETERS
+from mclq_core.flight.model.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Parameter, Schema
 from mclq_ros.parameters.frame import FRAME

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mclq_core.evaluation.simulated_people import LONGEST_SECONDS, PATTERNS
-from mclq_core.flight.room import OBSTACLE_PARAMETERS
+from mclq_core.flight.model.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT, obstacles_are_shapes
 from mclq_core.parameters import Parameter, Schema
 from mclq_ros.parameters.bridge import BRIDGE

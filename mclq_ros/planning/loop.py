@@ -9,8 +9,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mclq_core.flight.command import TICK_SECONDS, Command
+from mclq_core.flight.plugins.guard import PluginError
+from mclq_core.flight.plugins.loading import loaded_class, plugins_in
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import ParameterError, Values
+from mclq_ros.parameters.planner import slow_changes
 
 if TYPE_CHECKING:
     from mclq_core import Pilot
@@ -19,6 +22,7 @@ Vector = tuple[float, float, float]
 
 POSE_TIMEOUT = 0.2  # s without the drone's pose after which commands stop
 ERROR_SECONDS = 1.0  # for which an error stands after its cause was last seen
+RETRY_SECONDS = 2.0  # after which a plug-in that has failed is tried again, while the drone is on the floor
 SOLVE_BUDGET = TICK_SECONDS / 2  # the rest is for messages, and for a busy machine
 _UNKNOWN = (math.nan, math.nan, math.nan)
 _STILL = (0.0, 0.0, 0.0)
@@ -56,6 +60,7 @@ class PlanningLoop:
         self._now = -math.inf
         self._reset = True
         self._deadline: float | None = None
+        self._failed_at = math.inf  # when a plug-in did
         self._errors: dict[str, tuple[float, str]] = {}
         # Each input with the time of its receipt.
         self._drone: tuple[float, Vector] | None = None
@@ -66,7 +71,7 @@ class PlanningLoop:
         """Passes checked changes to the pilot, unless its tick would then take too long."""
         changes = {name: value for name, value in changes.items() if name in PILOT}
         wanted = {**self._pilot.parameters, **changes}
-        if wanted["controller"] != self._pilot.parameters["controller"]:
+        if slow_changes(self._pilot.parameters, wanted):
             self._replace_pilot(wanted)
             return
         seconds = self._pilot.tick_seconds(changes)
@@ -77,7 +82,12 @@ class PlanningLoop:
 
     def _replace_pilot(self, parameters: Values) -> None:
         """A new pilot is compiled and warmed up whole, so that none of that is left for the air."""
-        pilot = type(self._pilot).from_parameters(parameters)
+        for role, name in plugins_in(parameters).items():
+            loaded_class(role, name)  # or the new pilot would import it
+        try:
+            pilot = type(self._pilot).from_parameters(parameters)
+        except PluginError as error:
+            raise ParameterError(f"In its first call, {error}.") from None
         _check_fits(pilot.tick_seconds({}), parameters)
         self._pilot, self._reset, self._deadline = pilot, True, None
 
@@ -117,6 +127,7 @@ class PlanningLoop:
         self._advance(now)
         if self._drone is None or self._people is None or self.waiting_for(now):
             return None
+        self._reset |= self._state == "grounded" and now - self._failed_at > RETRY_SECONDS
         reset, drone, drone_age = self._reset, self._drone[1], now - self._drone[0]
         heard, fixes = self._people
         people = {name: position for name, (position, _) in fixes.items()}
@@ -135,6 +146,13 @@ class PlanningLoop:
             self._reset = True  # no plan records this call, so the next one must not depend on it
             return None
         seconds = time.perf_counter() - began
+        if reset or not command.fault:
+            self._failed_at = math.inf
+        if command.fault:
+            self._failed_at, self._errors["plug-in"] = (
+                min(self._failed_at, now),
+                (now, f"Failed: {command.fault}."),
+            )
         parameters = dict(self._pilot.parameters) if reset else self._changed
         self._reset, self._changed = False, {}
         self.ticks += 1

@@ -14,7 +14,7 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mclq_core.flight.command import notice
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_core.parameters import Values
 from mclq_ros.planning.loop import Tick
 from mclq_ros.planning.messages import points_at, xyz

@@ -8,10 +8,13 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point, PoseStamped, Vector3
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
+from mclq_core.flight.plugins.loading import plugins_in
+from mclq_core.parameters import Values
 from mclq_ros.msg import Person, Plan
 from mclq_ros.planning.loop import Tick
 
@@ -49,6 +52,14 @@ def plan_message(header: Header, tick: Tick, late_ticks: int) -> Plan:
         person=command.person,
         used_lambda=float(command.used_lambda),
         used_clearance=float(command.used_clearance),
+    )
+
+
+def plugins_message(tick: Tick, settings: Values) -> DiagnosticStatus:
+    """Its name lists the plug-ins in use, and its message says how one has failed, if it has."""
+    level = DiagnosticStatus.ERROR if tick.command.fault else DiagnosticStatus.OK
+    return DiagnosticStatus(
+        level=level, name=", ".join(plugins_in(settings).values()), message=tick.command.fault
     )
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from mclq_core.evaluation import Score, on_ticks
 from mclq_core.evaluation.simulated_people import PATTERNS, study_walk
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.flight.concerns import concerns
-from mclq_core.flight.room import OBSTACLE_PARAMETERS, Room
+from mclq_core.flight.model.room import OBSTACLE_PARAMETERS, Room
 from mclq_core.flight.settings import PILOT
+from mclq_core.flight.settings_warnings import settings_warnings
 from mclq_core.parameters import Values
 from mclq_ros.parameters.tracker import MAX_PEOPLE
 from mclq_ros.recordings.walks import read_walks
@@ -51,7 +51,7 @@ def work_station(world: Values, planner: Values) -> dict[str, Any]:
     if not study or any(name in planner for name in OBSTACLE_PARAMETERS):
         return {}
     bare, station = PILOT.resolve(base=planner), {"obstacles.circles": WORK_STATION}
-    return station if concerns(bare | station) == concerns(bare) else {}
+    return station if settings_warnings(bare | station) == settings_warnings(bare) else {}
 
 
 def _tracks(settings: Values) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mclq_core.evaluation.chasers import AGILITY, BODY_RADIUS, Chaser
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 
 WALKING_SPEED = 1.4  # m/s
 STAND_BACK = 2.0  # m that a chaser leaves a drone that is not on its task

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mclq_core.flight.concerns import concerns
-from mclq_core.parameters import Values
+from mclq_core.flight.plugins.loading import load, loaded_class, plugins_in
+from mclq_core.flight.settings_warnings import settings_warnings
+from mclq_core.parameters import Values, is_plugin
 from mclq_ros.recordings.bags.plans import in_play
 from mclq_ros.study.order import block_size
 from mclq_ros.study.statistics import FEWEST_FOR_SIGNIFICANCE
@@ -77,12 +78,19 @@ def _alike(names: list[str], asked: tuple[Values, Values], tried: tuple[Tried, T
 
 
 def _on_condition(study: Study, name: str, values: Values) -> list[str]:
-    found = concerns(values)
-    if values["controller"] == "none":
+    for role, plugin in plugins_in(values).items():  # so that a wrong name is found before anyone comes
+        load(plugin)
+        loaded_class(role, plugin)
+    found = settings_warnings(values)
+    if values["controller"] == "none" and values["safety_filter"] != "always":
         found.append("the controller 'none' ignores people, and will fly into the participant.")
     elif not values["protective_landing"]:
         found.append("without 'protective_landing', a cornered drone stays at its height.")
-    if "lambda" in study.conditions[name] and "lambda" not in in_play(values["controller"]):
+    if (
+        "lambda" in study.conditions[name]
+        and "lambda" not in in_play(values["controller"])
+        and not is_plugin(values["controller"])
+    ):
         found.append(f"only mclq plans with 'lambda', and its controller is {values['controller']}.")
     return found
 

@@ -28,6 +28,8 @@ def rehearsal_graph(study: Study, params: Files, trials: int) -> Graph:
         raise ValueError("A rehearsal needs a simulated participant. Set 'walkers.count' to 1 or more.")
     add_work_station(graph)
     graph["bridge"]["takeoff.auto"] = False
+    if study.plugins:
+        graph["planner"]["plugins"] = (*graph["planner"].get("plugins", ()), *study.plugins)
     takes = len(list(bags_folder(study.results(simulated=True)).glob("*")))
     graph["world"]["walkers.seed"] = (world["walkers.seed"] + 10 * takes) % 2**30  # so no walk comes twice
     graph["world"]["walkers.duration"] = min(trials * (2 * study.trial_seconds + _ALLOWANCE), LONGEST_SECONDS)

@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from mclq_core.flight.plugins.loading import plugins_in
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values, suggestion
 from mclq_core.text import read_text
@@ -40,6 +41,13 @@ class Study:
     def varied(self) -> list[str]:
         """The parameters that any condition sets."""
         return list(dict.fromkeys(name for condition in self.conditions.values() for name in condition))
+
+    @property
+    def plugins(self) -> list[str]:
+        """Those that any condition names. The planner has to load them at its start."""
+        return list(
+            dict.fromkeys(name for each in self.conditions.values() for name in plugins_in(each).values())
+        )
 
     def results(self, simulated: bool) -> Path:
         """A rehearsal has a folder of its own, so that it can never stand in for a participant."""

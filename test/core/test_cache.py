@@ -87,9 +87,18 @@ def test_an_edit_to_any_file_of_the_search_starts_a_new_cache(copy):
     code = "from mclq_core.search.entry import solve; print(solve._cache.cache_path)"
     before = run_copy(copy, code, copy / "cache")
     assert before.startswith(str(copy / "cache"))
-    with (copy / "mclq_core" / "search" / "chance.py").open("a") as file:
+    with (copy / "mclq_core" / "search" / "randomness.py").open("a") as file:
         file.write("# edited\n")
     assert run_copy(copy, code, copy / "cache") != before
+
+
+def test_the_sources_of_compiled_code_are_all_that_python_imports_for_it(copy):
+    code = (
+        "import pathlib, sys; from mclq_core import cache; from mclq_core.flight.safety_value import value\n"
+        "loaded = {pathlib.Path(m.__file__) for name, m in sys.modules.items() if 'mclq_core' in name}\n"
+        "print(*sorted(path.name for path in loaded ^ set(cache.sources_of(pathlib.Path(value.__file__)))))"
+    )
+    assert set(run_copy(copy, code, copy / "cache").split()) == {"__init__.py", "numba_internals.py"}
 
 
 def test_with_nowhere_to_write_a_game_still_runs_and_the_install_is_left_alone(copy):

@@ -14,7 +14,7 @@ from mclq_ros import cli
 from mclq_ros.parameters.configure import schemas
 from released.launching import declared_arguments
 
-PUBLIC_MODULES = ("", ".games", ".humans", ".baselines", ".evaluation")
+PUBLIC_MODULES = ("", ".games", ".humans", ".baselines", ".evaluation", ".plugins")
 _ROS_OWN = ("_", "SLOT_TYPES")
 
 

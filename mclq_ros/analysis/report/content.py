@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from mclq_core.evaluation import INTRUSION_METRES, Score
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.flight.room import OBSTACLE_PARAMETERS
+from mclq_core.flight.model.room import OBSTACLE_PARAMETERS
 from mclq_core.flight.settings import PILOT
 from mclq_ros.analysis.commanded import calibration_advice, model_following
 from mclq_ros.analysis.drone_fit import GOOD_ERROR

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mclq_core.evaluation import INTRUSION_METRES
 from mclq_core.flight.command import TICK_SECONDS
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_ros.analysis.scoring import seconds, unknown_runs
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mclq_core.flight.command import EVADING
-from mclq_core.flight.protective_landing import SETTING_DOWN
+from mclq_core.flight.filter.protective_landing import SETTING_DOWN
 from mclq_core.flight.settings import PILOT
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.plans import PlanLog

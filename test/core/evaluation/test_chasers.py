@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mclq_core.evaluation.chasers import BODY_RADIUS, Chaser
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_core.flight.settings import PILOT
 
 

@@ -2,16 +2,17 @@ import functools
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
 
 from mclq_core import Pilot
 from mclq_core.evaluation import fly
-from mclq_core.flight.barrier import Barrier, nearest
-from mclq_core.flight.response import Response
+from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.model.motion import Motion
+from mclq_core.flight.model.response import Response
+from mclq_core.flight.plan.barrier import Barrier
+from mclq_core.flight.plan.situation import Situation
+from mclq_core.flight.predict.predictors import ConstantVelocity
 from mclq_core.flight.settings import PILOT
-from mclq_core.flight.situation import Situation
-from mclq_core.flight.tasks import Goal
-from mclq_core.flight.tracks import Crowd
+from mclq_core.flight.task.goal import Goal
 
 baselines = pytest.mark.parametrize("name", ["cbf", "mppi", "ilq"])
 
@@ -25,23 +26,12 @@ def standing(*places, seconds=8):
     return np.tile(np.reshape(places, (-1, 2)).astype(float), (50 * seconds, 1, 1))
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_filter_solves_its_quadratic_programme(seed):
-    random = np.random.default_rng(seed)
-    wish, normals, floors = random.normal(size=2), random.normal(size=(5, 2)), random.normal(size=5)
-    found = minimize(
-        lambda u: ((u - wish) ** 2).sum() + 50 * (np.maximum(floors - normals @ u, 0) ** 2).sum(), wish
-    )
-    assert nearest(wish, normals, floors, np.full(5, 50.0)) == pytest.approx(found.x, abs=1e-4)
-
-
 def test_the_barrier_allows_a_speed_of_gain_times_room_towards_a_person():
     values = PILOT.resolve({"clearance": 0.7})
     crowd = Crowd(("ann",), np.array([[1.0, 0]]), *np.zeros((2, 1, 2)), *np.zeros((2, 1)))
-    situation = Situation(0.02, (0,) * 8, (0, 0), crowd, Goal((0, 0), 0, desired=(1.0, 0.4)), None, 2.0, 0.7)
-    command = (
-        Barrier(gain=2, ahead=Response.of(values).mean_lag, swerve=0).propose(situation, values).commands[0]
-    )
+    predicted, goal = ConstantVelocity().predict(0.0, crowd, values), Goal(desired=(1.0, 0.4))
+    situation = Situation(0.0, 0.02, Motion(), (0, 0), crowd, (0, 0), predicted, goal, 2.0, 0.7, None)
+    command = Barrier(gain=2, ahead=Response.of(values).mean_lag, swerve=0).plan(situation, values)[0]
     assert command == pytest.approx((2 * 0.3, 0.4), abs=1e-3)
 
 

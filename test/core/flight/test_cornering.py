@@ -9,11 +9,12 @@ from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.evaluation.strong_chasers import Ambusher
 from mclq_core.flight.command import STEPS
-from mclq_core.flight.outlook import Lookout, Outlook
-from mclq_core.flight.pursuit import Pursuit
-from mclq_core.flight.response import Response
-from mclq_core.flight.room import Room
-from mclq_core.flight.tracks import Crowd
+from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.model.motion import Motion
+from mclq_core.flight.model.response import Response
+from mclq_core.flight.model.room import Room
+from mclq_core.flight.safety_value.intent import IntentFilter
+from mclq_core.flight.safety_value.value import SafetyValue, SafetyValueEstimator
 
 SMALL = {
     "fence.min": (-2, -2, 0),
@@ -99,10 +100,10 @@ def test_in_a_dead_end_the_drone_says_so_and_does_not_fly_at_the_person(make):
     ids=["turns after it", "walks straight at it", "turns elsewhere"],
 )
 def test_only_someone_who_turns_after_the_drone_counts_as_a_chaser(velocity, past, chases):
-    pursuit, motions = Pursuit(), (np.array([each], float) for each in ((3, 0), velocity, past))
+    intent, motions = IntentFilter(), (np.array([each], float) for each in ((3, 0), velocity, past))
     crowd = Crowd(("ann",), *motions, np.zeros(1), np.zeros(1))
     for _ in range(150):
-        (player,) = pursuit.update(0.02, crowd, (0,) * 8, 1.5)
+        (player,) = intent.update(0.02, crowd, Motion(), 1.5)
     assert player["doubt"] == 0 if chases else player["doubt"] > 0.5
     assert (player["chase_speed"] > 1.0) == (velocity[0] < 0)
 
@@ -111,10 +112,12 @@ def test_an_escape_that_reverses_does_not_jolt_the_command(make, monkeypatch):
     ways = iter([1.5] * 30 + [-1.5] * 10)
 
     def tight(*_):
-        return Outlook(0.65, (0.3, 0.3), 1.0, 0.65, np.tile((next(ways), 0), (STEPS, 1)), np.zeros((2, 5)))
+        return SafetyValue(
+            0.65, (0.3, 0.3), 1.0, 0.65, np.tile((next(ways), 0), (STEPS, 1)), np.zeros(2), np.zeros((2, 4))
+        )
 
     pilot = make({"task.kind": "hover"})
-    monkeypatch.setattr(Lookout, "look", tight)
+    monkeypatch.setattr(SafetyValueEstimator, "update", tight)
     commands = fly(pilot, np.tile((0.0, 2.5), (40, 1, 1)), start=(0, 0)).commands
     assert commands[29, 0] > 1.4 and commands[-1, 0] < -1.4
     assert np.hypot(*np.diff(commands, axis=0).T).max() <= Response.of(pilot.parameters).full_tilt + 1e-9

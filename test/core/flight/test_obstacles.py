@@ -8,10 +8,11 @@ from scipy.sparse.csgraph import dijkstra
 from mclq_core import Pilot
 from mclq_core.evaluation import Score, fly
 from mclq_core.evaluation.closed_loop import clear_start
-from mclq_core.flight.concerns import concerns
-from mclq_core.flight.room import Room
-from mclq_core.flight.route import LEAST_GAP, Route, corners
+from mclq_core.flight.model.room import Room
 from mclq_core.flight.settings import PILOT
+from mclq_core.flight.settings_warnings import settings_warnings
+from mclq_core.flight.task.route import Route, corners
+from mclq_core.flight.task.tuning import LEAST_GAP
 from mclq_core.parameters import ParameterError
 
 # Open to the west, so that flying straight east ends inside it.
@@ -144,5 +145,5 @@ def test_the_score_and_the_start_know_obstacles():
     ],
 )
 def test_a_task_in_the_wrong_place_is_named(changes, words):
-    found = concerns(PILOT.resolve(changes))
+    found = settings_warnings(PILOT.resolve(changes))
     assert len(found) == bool(words) and words in "".join(found)

@@ -6,8 +6,8 @@ import pytest
 from mclq_core import Pilot
 from mclq_core.evaluation import fly, on_ticks
 from mclq_core.evaluation.simulated_people import study_walk
+from mclq_core.flight.estimate.people import Track
 from mclq_core.flight.settings import PILOT
-from mclq_core.flight.tracks import Track
 from mclq_core.parameters import ParameterError
 
 HERE = (0.0, 0.0, 1.0)

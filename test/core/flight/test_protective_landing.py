@@ -9,8 +9,9 @@ from mclq_core import Pilot
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.evaluation.firmware import FirmwareClimb
-from mclq_core.flight.protective_landing import DESCENT_SPEED, FLOOR, time_left, time_to_land
-from mclq_core.flight.room import Room
+from mclq_core.flight.filter.protective_landing import time_left, time_to_land
+from mclq_core.flight.filter.tuning import DESCENT_SPEED, FLOOR
+from mclq_core.flight.model.room import Room
 
 ROOM = {"fence.min": (-2.5, -2.5, 0), "fence.max": (2.5, 2.5, 3), "task.kind": "hover"}
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from mclq_core.flight.drone import DroneFilter
-from mclq_core.flight.response import DELAY, Response, advance
+from mclq_core.flight.estimate.drone import DroneFilter
+from mclq_core.flight.model.response import DELAY, Response, advance
 from mclq_core.flight.settings import PILOT
 
 RELEASED = PILOT.resolve({"drone.lag": 0.23, "drone.max_accel": 3.5, "latency": 0.04})

@@ -7,7 +7,7 @@ import pytest
 
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 
 SQUARE = (1.5, 1.5, -1.5, 1.5, -1.5, -1.5, 1.5, -1.5)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from mclq_core.flight.response import DELAY, LEAD, LEAD_FADES, Response
+from mclq_core.flight.model.response import DELAY, LEAD, LEAD_FADES, Response
 from mclq_core.flight.settings import PILOT
 from mclq_ros.analysis.commanded import stretches
 from mclq_ros.analysis.drone_fit import fit_drone, following

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from mclq_core import Pilot
+from mclq_ros.graphs.replay import replay_graph
 from mclq_ros.recordings.bags.decoding import known_types
 from mclq_ros.recordings.pilot_version import pilot_version
 from mclq_ros.recordings.writing import writer
@@ -154,6 +155,26 @@ def test_recorded_inputs_reproduce_the_recorded_commands(mclq, write_bag, planne
         0,
         {"ticks": 100, "skipped": 15, "differing": 0, "max_error_m_s": 0},
     )
+
+
+@pytest.mark.parametrize("role", ["controller", "predictor", "task.kind"])
+def test_a_bag_that_names_a_module_does_not_get_it_imported(
+    mclq, write_bag, planned, tmp_path, monkeypatch, role
+):
+    (tmp_path / "trap.py").write_text("open('imported', 'w').close()\nclass Trap: pass")
+    monkeypatch.syspath_prepend(tmp_path)
+    for _, _, plan in planned[:115]:
+        if plan.reset:
+            plan.parameters = json.dumps(json.loads(plan.parameters) | {role: "trap:Trap"})
+    bag = write_bag(planned)
+    code, result, _ = mclq("replay", bag, "--json")
+    assert code == 0 and ":" not in result["parameters"][role]
+    assert any(f"set {role}=trap:Trap yourself" in note for note in result["notes"])
+    code, _, err = mclq("replay", bag, "--reproduce")
+    assert code == 2 and f"add --set {role}=trap:Trap" in err
+    assert "Record for longer" in mclq("calibrate-margin", bag)[2]
+    assert ":" not in replay_graph(None, {"bag": str(bag)})["planner"][role]
+    assert not (tmp_path / "imported").exists()
 
 
 def test_a_command_that_differs_fails_the_check(mclq, write_bag, planned):

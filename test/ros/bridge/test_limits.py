@@ -7,8 +7,8 @@ import random
 import numpy as np
 import pytest
 
-from mclq_core.flight.response import Response
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.response import Response
+from mclq_core.flight.model.room import Room
 from mclq_core.flight.settings import PILOT
 from mclq_ros.bridge.machine import State
 from mclq_ros.sim.airframe import Build

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fixtures.rig import DROPOUT_METRES, LINK_FAILURES, Rig
-from mclq_core.flight.protective_landing import time_to_land
-from mclq_core.flight.room import Room
+from mclq_core.flight.filter.protective_landing import time_to_land
+from mclq_core.flight.model.room import Room
 from mclq_core.parameters import ParameterError
 from mclq_ros.bridge.link_loss import coast_beyond_fence, coast_distance
 from mclq_ros.bridge.states import State

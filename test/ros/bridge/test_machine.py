@@ -242,6 +242,21 @@ def test_a_drone_that_does_not_climb_is_stopped_again(make_rig):
     assert rig.machine.reason == "the drone did not climb"
 
 
+def test_a_plug_ins_fault_lands_the_drone_with_its_words_and_bars_a_take_off(make_rig):
+    rig, fault = make_rig().take_off(), "the controller lab:Mine raised KeyError"
+    rig.inputs.hear_plugins(rig.now, "lab:Mine", fault)
+    assert rig.come_down() and rig.machine.reason == fault
+    rig.inputs.hear_plugins(rig.now, "lab:Mine", fault)
+    assert fault in rig.machine.takeoff(rig.now)
+
+
+def test_a_planner_that_falls_silent_is_named_with_its_plug_ins(make_rig):
+    rig = make_rig().take_off()
+    rig.inputs.hear_plugins(rig.now, "lab:Mine", "")
+    rig.silent = {"planner"}
+    assert rig.come_down() and rig.machine.reason == "no commands from the planner, which runs lab:Mine"
+
+
 @SOURCES
 def test_the_drone_lands_after_a_radio_dropout(make_rig, source):
     rig = make_rig({"pose_source": source}).take_off()

@@ -7,7 +7,7 @@ import pytest
 
 from mclq_core import Pilot
 from mclq_core.evaluation.chasers import Chaser
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_ros.bridge.machine import State
 from mclq_ros.sim.airframe import FALL_HEIGHT
 

@@ -7,7 +7,7 @@ import pytest
 
 from mclq_core import Pilot
 from mclq_core.evaluation.chasers import Chaser
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_ros.analysis.drone_fit import GOOD_ERROR, Stretch, fit_drone
 
 ROOM = {"fence.min": (-2.1, -2.1, 0.0), "fence.max": (2.1, 2.1, 2.5), "obstacles.boxes": (1.5, 1.5, 2.1, 2.1)}

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mclq_core.flight.response import DELAY, Response
+from mclq_core.flight.model.response import DELAY, Response
 from mclq_ros.analysis.commanded import calibration_advice, model_following
 from mclq_ros.cli import main
 from mclq_ros.cli.sources import pilot_overrides

@@ -3,7 +3,9 @@ import pytest
 
 from mclq_core import Pilot
 from mclq_core.evaluation.margin import calibrate, deviations, reach
+from mclq_core.flight.settings import PILOT
 
+VALUES = PILOT.resolve()
 TIMES = np.arange(500) / 50
 
 
@@ -12,11 +14,11 @@ def walk(x, y=0 * TIMES):
 
 
 def test_a_steady_walk_needs_no_margin():
-    assert deviations(walk(1.2 * TIMES, -0.5 * TIMES), 0.04)[50:].max() < 1e-9
+    assert deviations(walk(1.2 * TIMES, -0.5 * TIMES), VALUES)[50:].max() < 1e-9
 
 
 def test_a_sudden_stop_needs_the_speed_squared_for_each_step_after_it():
-    needed = deviations(walk(1.5 * np.minimum(TIMES, 5)), 0.04)[:, 0]
+    needed = deviations(walk(1.5 * np.minimum(TIMES, 5)), VALUES)[:, 0]
     assert needed[[188, 218, 248]] == pytest.approx([0, 6 * 1.5**2, 12 * 1.5**2], abs=1e-6)
 
 
@@ -25,7 +27,7 @@ def test_the_prediction_and_the_reach_are_the_pilots_own():
     for tick in range(101):
         command = pilot.step(TIMES[tick], (2, 2, 1), {"ann": (*people[tick, 0], 1.6)})
     misses = (np.diff(people[102:163:5, 0], axis=0) - np.diff(command.predicted[0], axis=0)) / 0.1
-    assert deviations(people, 0.04)[100, 0] == pytest.approx((misses**2).sum())
+    assert deviations(people, VALUES)[100, 0] == pytest.approx((misses**2).sum())
     assert command.margin[0, [5, 12]] == pytest.approx(
         [reach(pilot.parameters["lambda"], t) for t in (0.5, 1.2)]
     )
@@ -34,7 +36,10 @@ def test_the_prediction_and_the_reach_are_the_pilots_own():
 def test_moments_that_run_into_a_dropout_are_left_out():
     people = walk(TIMES)
     people[200:230] = np.nan
-    assert np.flatnonzero(np.isnan(deviations(people, 0.0)))[[0, -1]].tolist() == [140, 229]
+    assert np.flatnonzero(np.isnan(deviations(people, VALUES | {"latency": 0.0})))[[0, -1]].tolist() == [
+        140,
+        229,
+    ]
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.9, 0.99])

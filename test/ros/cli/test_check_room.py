@@ -4,7 +4,7 @@ import pytest
 from mclq_core import Pilot
 from mclq_core.evaluation.reachability import Reachability
 from mclq_core.evaluation.room_check import RoomCheck, chases
-from mclq_core.flight.room import Room
+from mclq_core.flight.model.room import Room
 from mclq_core.flight.settings import PILOT
 from mclq_ros.analysis.room_map import as_text
 

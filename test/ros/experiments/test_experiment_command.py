@@ -79,6 +79,9 @@ def test_recorded_walks_are_flown_by_every_controller_and_their_names_stay_text(
         (["clearance", "--walks", "missing"], "missing"),
         (["clearance", "--walks", "ms.csv"], "in seconds"),
         (["games", "--walks", "empty"], "Only the experiment 'clearance'"),
+        (["games", "--controller", "ilq"], "flies no drone"),
+        (["chase", "--set", "lambda=3"], "chooses 'lambda' itself"),
+        (["chase", "--controller", "no_such_lab:Mine"], "cannot be imported"),
         (["games", "--out", "ms.csv"], "must be a folder"),
     ],
 )

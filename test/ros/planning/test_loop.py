@@ -1,10 +1,12 @@
 import math
+import sys
 
 import numpy as np
 import pytest
 
 from mclq_core import Pilot
 from mclq_core.parameters import ParameterError
+from mclq_core.plugins import load, unhurried
 from mclq_ros.parameters.planner import PLANNER
 from mclq_ros.planning.loop import PlanningLoop
 
@@ -36,6 +38,34 @@ def test_another_controller_flies_as_if_launched_and_its_plan_says_so(loop):
     loop.update({"M": 1000, "N": 100})
     with pytest.raises(ParameterError, match="Lower M or N"):
         loop.update({"controller": "mclq"})
+
+
+def test_a_parameter_call_switches_only_to_a_plug_in_that_was_loaded_at_the_start(
+    loop, tmp_path, monkeypatch
+):
+    (tmp_path / "called.py").write_text(
+        "class Still:\n    def plan(self, situation, parameters): return 0, 0"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ParameterError, match="among the planner's 'plugins'"):
+        loop.update({"controller": "called:Still"})
+    assert "called" not in sys.modules
+    load("called:Still")
+    loop.update({"controller": "called:Still"})
+    with unhurried():
+        assert not fed(loop, 1.0).command.velocity.any()
+
+
+@pytest.mark.parametrize(
+    ("state", "is_tried_again"), [("grounded", True), ("landing", False), ("flying", False)]
+)
+def test_a_failed_plug_in_is_tried_again_only_on_the_floor(state, is_tried_again):
+    loop = make_loop(predictor="fixtures.plugins:Raises")
+    loop.on_flight_state(state)
+    with unhurried():
+        faults = [bool(fed(loop, now).command.fault) for now in (1.0, 3.5, 5.0, 6.0)]
+    assert faults == [False, True, True, not is_tried_again]
+    assert "fixtures.plugins:Raises raised ZeroDivisionError" in loop.errors(6.0)[0]
 
 
 def test_there_is_no_command_until_people_have_been_heard_even_if_there_are_none(loop):

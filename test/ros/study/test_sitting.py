@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from fixtures.bags import EPOCH
-from mclq_core.flight.protective_landing import SETTING_DOWN
+from mclq_core.flight.filter.protective_landing import SETTING_DOWN
 from mclq_core.flight.settings import PILOT
 from mclq_ros.recordings.bags.decoding import known_types
 from mclq_ros.recordings.writing.writer import BagWriter, Topic

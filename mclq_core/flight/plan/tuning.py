@@ -1,0 +1,35 @@
+"""The tuned numbers of the drone game and its controllers. The cost weights are parameters: `weights.*`."""
+
+from typing import Any
+
+GAME_SIZES = (
+    1,
+    2,
+    5,
+    10,
+)  # a game is compiled for each of these numbers of people; the nearest ten are played
+GAME_OBSTACLES = 3  # the nearest are played; the limits hold for all
+
+SLOWNESS_LEVELS_OFF = 0.7  # s/m, so that waiting can beat a race in front of someone
+OFF_ORBIT = 0.7  # 1/m⁴: how quickly progress stops counting away from the orbit
+DISCOUNT = 0.77  # a step, of the terms near people, since a later meeting can still be planned round
+COLLISION_REACH, PROXIMITY_REACH = 1.15, 3.0  # in clearances, within which those two terms act
+COLLISION_SOFTENING = 0.15  # m added to the distance, which keeps that term finite
+CHECKPOINT_WEIGHTS = (5.0, 1.0)  # of the safety value; the nearer one is surer, and sooner too late to mend
+CHASE_URGENCY = (
+    0.6  # by which the safety value counts more in a chase; in a crowd that would mostly add jitter
+)
+# Among people who move, a wrong guess about one may leave no way past the others. So the far checkpoint,
+# where that can still be avoided, asks for a higher safety value.
+MORE_IN_COMPANY = 0.07  # m
+
+TURNS = (1j, -1j, -0.4)  # left, right and back, as shares of the top speed, which the search always tries
+FEWEST_ITERATIONS = 3  # the first only picks a candidate, and a plan needs two more to keep up with its task
+
+BARRIER_FENCE_GAIN = 3.0  # 1/s at which the barrier filter lets the gap to the fence close
+# The best that benchmarks/tune_drone.py found. There MPPI ties at 2 and 4 knots, and flies more laps at 2.
+BASELINES: dict[str, dict[str, Any]] = {
+    "cbf": {"gain": 8, "ahead": 0.5, "swerve": 4},
+    "mppi": {"samples": 256, "temperature": 1, "noise": 0.1, "knots": 2},
+    "ilq": {"penalty": 10, "damping": 20, "iterations": 2},
+}

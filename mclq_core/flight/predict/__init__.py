@@ -1,0 +1,1 @@
+"""The second stage: the nominal path of each person, from which λ is measured."""
