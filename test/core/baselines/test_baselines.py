@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -131,4 +133,6 @@ def test_a_warm_start_moves_on_by_fractions_of_a_step_and_holds_its_end():
 
 
 def test_the_baselines_have_a_cache_apart_from_the_solvers():
-    assert len({cache.folder(), cache.folder("baselines/mppi.py"), cache.folder("humans.py")}) == 3
+    package = Path(cache.__file__).parent
+    others = (cache.folder(package / name) for name in ("baselines/mppi.py", "humans.py"))
+    assert len({cache.folder(), *others}) == 3
