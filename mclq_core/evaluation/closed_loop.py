@@ -115,7 +115,7 @@ def fly(
             began = time.perf_counter()
             command = pilot.step(t, fixes[0], visible, desired=None if desired is None else desired[tick])
             seconds[tick], escapes[tick] = time.perf_counter() - began, command.status in EVADING
-            if command.fault:
+            if getattr(command, "fault", ""):  # a user's stand-in for the pilot need not have it
                 raise PluginError(f"After {t:.2f} s of flight, {command.fault}.")
             vx, vy, climb = command.velocity.tolist()
             if not math.isfinite(vx + vy + climb):
