@@ -24,6 +24,7 @@ class Problem:
     margin: float = math.inf
     people: int = 1
     terminal: Callable | None = None
+    constraints: Callable | None = None  # x -> numbers that must be at most zero after every step
 
     def step(self, x, u, w, p=None):
         return [x[i] + self.dt * rate for i, rate in enumerate(self.rates(x, u, w))]
@@ -33,7 +34,7 @@ class Problem:
         return Game(
             self.step, lambda x, u, w, p: self.cost(x, u, w), terminal,
             state_size=len(self.starts[0]), robot=self.robot, human=self.human, horizon=self.horizon,
-            people=self.people,
+            people=self.people, constraints=self.constraints and (lambda x, p: self.constraints(x)),
         )  # fmt: skip
 
 

@@ -117,8 +117,8 @@ class Game:
             []
             if intercept is None
             else tracer.vector("intercept", intercept, self.human_size, "x", "target", "steps_left"),
+            [] if constraints is None else tracer.constraints(constraints),
         )
-        self._constraints = [] if constraints is None else tracer.constraints(constraints)
         self._compile(model, values)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -149,7 +149,7 @@ class Game:
     def _variant(self, model: Model, more: Mapping[str, tuple[int, ...]]) -> Game:
         """A game with these bounds but another model, which has `more` parameters after this one's."""
         other = object.__new__(Game)
-        vars(other).update(vars(self), _shapes={**self._shapes, **more}, _constraints=[])
+        vars(other).update(vars(self), _shapes={**self._shapes, **more})
         vars(other).pop("_lq_kernels", None)
         other._compile(model, np.zeros(model.parameter_count))
         return other

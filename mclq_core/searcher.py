@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +37,11 @@ class Request(NamedTuple):
 
 
 class Searcher:
-    def __init__(self, game: Game, algorithm: str) -> None:
+    def __init__(self, game: Game, algorithm: str, lq_kernels: Mapping[str, int] | None = None) -> None:
         self._game, self._search, self._warm = game, ALGORITHMS[algorithm], False
-        self.space = Workspace(
-            game._native, game.horizon, game._lq_kernels if algorithm == "default" else None
-        )
+        if lq_kernels is None and algorithm == "default":
+            lq_kernels = game._lq_kernels
+        self.space = Workspace(game._native, game.horizon, lq_kernels)
         self.space.bound("robot_bounds", game.robot, 1)
         self.space.bound("human_bounds", game.human, game.people)
 
@@ -53,25 +54,20 @@ class Searcher:
         self.last_plan.fill(0.0)
         self.space.fields["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
 
-    def start_from(self, other: Searcher) -> None:
-        """Take the plan and the responses of another searcher as the last solve's."""
-        for name in ("best.plan", "best.responses"):
-            self.space.arrays[name][:] = other.space.arrays[name]
-        self._warm = True
-
-    def suggest(self, response: np.ndarray) -> None:
-        """Put a response of shape (T, p) among those that the next solve begins with."""
-        self.space.arrays["best.responses"][:, LANES - 1] = response.T.ravel()
-
-    def solve(self, request: Request) -> Plan:
-        arrays, game, (state, nominal, candidates) = self.space.arrays, self._game, request[:3]
+    def _pose(self, request: Request) -> None:
+        arrays, (state, nominal, candidates) = self.space.arrays, request[:3]
         arrays["path"][0], arrays["nominal"][:] = state, nominal
         if candidates is not None:
             arrays["candidates"][: len(candidates)] = candidates
         self.space.configure(self._warm, 0 if candidates is None else len(candidates), *request[3:])
 
+    def _run(self, request: Request) -> None:
         self._search(self.space.record)
 
+    def solve(self, request: Request) -> Plan:
+        arrays, game, state = self.space.arrays, self._game, request.state
+        self._pose(request)
+        self._run(request)
         value, seed_value, repair, largest, iterations, robot_passed, human_passed, human_tried, broken = (
             self.space.report()
         )
@@ -103,16 +99,20 @@ class Searcher:
             nudges = random.uniform(-_NUDGE, _NUDGE, (LANES, 1, *grouped.shape[1:]))
             moved = bounds.clip((1 - 2 * _NUDGE) * grouped + nudges * np.subtract(bounds.high, bounds.low))
             nudged.append(moved.reshape(LANES, *actions.shape))
-        rough = self.space.roll_out("costs", nudged[0], nudged[1]).astype(float)
-        exact = np.array([game.rollout(state, *pair).cost for pair in zip(*nudged, strict=True)])
-        rounding, change = (np.median(abs(costs - np.median(costs))) for costs in (rough - exact, exact))
-        if rounding > _MOST_ROUNDING * change + 1e-5 * np.median(abs(rough)):
+        if self._loses_precision(state, *nudged):
             self._warm, index = False, int(np.argmax(abs(state)))
             raise GameError(
                 f"state[{index}] is {state[index]:g}, and so far from zero this game loses too much to "
                 "rounding: the search runs in float32. Subtract positions from each other before anything "
                 "else is done with them, or measure them from a nearby origin."
             )
+
+    def _loses_precision(self, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> bool:
+        """Over LANES plans of each player."""
+        rough = self.space.roll_out("costs", robot, human).astype(float)
+        exact = np.array([self._game.rollout(state, *pair).cost for pair in zip(robot, human, strict=True)])
+        rounding, change = (np.median(abs(costs - np.median(costs))) for costs in (rough - exact, exact))
+        return bool(rounding > _MOST_ROUNDING * change + 1e-5 * np.median(abs(rough)))
 
 
 def _explain_failure(game: Game, state: np.ndarray, robot: np.ndarray, human: np.ndarray) -> str:

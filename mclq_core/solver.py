@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mclq_core.constrained import ConstrainedSearcher
+from mclq_core.constrained.searcher import ConstrainedSearcher
 from mclq_core.errors import GameError, real
 from mclq_core.game import Game, checked, whole
 from mclq_core.plan import Plan
@@ -73,7 +73,7 @@ class Solver:
         self._game, self._rules, self._algorithm = game, game._rules, algorithm
         self._turn = threading.Lock()  # the search works in this solver's own memory
         self._searcher = (
-            ConstrainedSearcher(game, algorithm) if game._constraints else Searcher(game, algorithm)
+            ConstrainedSearcher(game, algorithm) if game._model.constraints else Searcher(game, algorithm)
         )
         self.margin, self.beta, self.outer, self.inner = margin, beta, outer, inner
         self.seed, self.human_model, self.kl_sigma = seed, human_model, kl_sigma

@@ -18,7 +18,7 @@ class Actions(NamedTuple):
 
 
 def refuse_constraints(game: Game) -> None:
-    if game._constraints:
+    if game._model.constraints:
         raise GameError("The baselines cannot hold constraints. Use Solver, or put a penalty in the cost.")
 
 

@@ -41,6 +41,7 @@ class CentredModel:
             *model.intercept,
             *gaps[0],
             *gaps[1],
+            *model.constraints,
         ]
         variables = [*model.x, *model.u, *model.w, *target, *inputs("steps_left", 1), STEP]
         origins = list(map(_origin, self.start, model.next_state))
@@ -49,15 +50,16 @@ class CentredModel:
         groups = [
             list(map(split.relative, model.next_state, origins)),
             [split.without_constant(model.stage_cost), split.without_constant(model.terminal_cost)],
-            *([split.value(root) for root in group] for group in (model.intercept, *gaps)),
+            *([split.value(root) for root in group] for group in (model.intercept, *gaps, model.constraints)),
         ]
         shared = _invariant_parts([root for group in groups for root in group], variables)
         self.definitions = [*map(_difference, self.start, origins), *shared]
         self.invariants = inputs("invariant", len(self.definitions))
-        self.next_state, costs, self.intercept, self.stage_gaps, self.terminal_gaps = (
+        self.next_state, costs, self.intercept, self.stage_gaps, self.terminal_gaps, constraints = (
             substitute(group, shared, self.invariants[len(origins) :]) for group in groups
         )
         self.stage_cost, self.terminal_cost = costs
+        self.constraints = model.by_step(constraints, self.next_state)
 
     def _gaps(self, cost: Expr) -> list[Expr]:
         """The differences that the cost compares with zero and its exponents, where the human moves them.

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from mclq_core.compiler.arrays import traced
-from mclq_core.compiler.expression import CONDITIONS, Expr, in_order, inputs, intern, lift
+from mclq_core.compiler.expression import CONDITIONS, STEP, Expr, in_order, inputs, intern, lift
+from mclq_core.compiler.graphs import reading, substitute
 from mclq_core.compiler.large_arrays import LARGE, LargeArray
 from mclq_core.compiler.samples import Samples, verify
 from mclq_core.compiler.tables import Table
@@ -136,13 +137,15 @@ class Model:
         stage_terms: dict[str, Expr],
         terminal_terms: dict[str, Expr],
         intercept: list[Expr],
+        constraints: list[Expr],
     ) -> None:
         (self.x, self.u, self.w), self.parameter_count = (symbols[name] for name in "xuw"), parameter_count
-        self.next_state, self.intercept = next_state, intercept
+        self.next_state, self.intercept, self.constraints = next_state, intercept, constraints
         self.stage_terms, self.terminal_terms = stage_terms, terminal_terms
         self.stage_cost = sum(stage_terms.values(), lift(0))
         self.terminal_cost = sum(terminal_terms.values(), lift(0))
-        self._groups = [next_state, list(stage_terms.values()), list(terminal_terms.values()), intercept]
+        costs = list(stage_terms.values()), list(terminal_terms.values())
+        self._groups = [next_state, *costs, intercept, constraints]
         self._nodes = in_order(root for group in self._groups for root in group)
 
         # Where each table begins in the game's constants, which start with the parameters.
@@ -153,6 +156,18 @@ class Model:
                 table = node.value
                 self.tables[table] = table.first if table.kind == "parameters" else end
                 end += len(table.entries)
+
+    def reads_actions(self, constraint: Expr) -> bool:
+        """Such a constraint holds at steps 0 to T − 1, and any other at steps 1 to T."""
+        return id(constraint) in reading([constraint], [*self.u, *self.w])
+
+    def by_step(self, constraints: list[Expr], next_state: list[Expr]) -> list[Expr]:
+        """This model's constraints, or their centred form, as functions of the step that decides them."""
+        after = substitute(constraints, [*self.x, STEP], [*next_state, STEP + 1])
+        return [
+            now if self.reads_actions(own) else then
+            for own, now, then in zip(self.constraints, constraints, after, strict=True)
+        ]
 
     def constants(self, parameters: np.ndarray) -> np.ndarray:
         return np.concatenate([parameters, *(table.entries for table in self.tables)])

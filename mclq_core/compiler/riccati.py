@@ -14,6 +14,7 @@ whose H is the mean of theirs by `weight`, and whose F is along the reference tr
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 
 from llvmlite import ir
@@ -27,8 +28,10 @@ from mclq_core.compiler.graphs import reading, substitute
 from mclq_core.compiler.kernels import Rollout
 
 NAMES = ("lq_gains", "lq_rollout")
+CONSTRAINED_NAMES = ("lq_offsets", "lq_changes")
 MAX_SIZE = 24  # the robot's states and actions together. The code grows with the cube of it
 _LEAST_ROOM = 1e-4  # of half the width of the bounds
+_AT_BOUND = 1e-3  # of the same
 
 Matrix = list[list[Expr]]  # symmetric, so row i has only its first i + 1 entries
 
@@ -37,6 +40,17 @@ def build(model: CentredModel, bounds: Box | Ball) -> ir.Module:
     module = ir.Module()
     _backward_pass(Rollout(module, "lq_gains", model, 9), bounds)
     _rollout(Rollout(module, "lq_rollout", model, 4), bounds)
+    return module
+
+
+def build_constrained(model: CentredModel, bounds: Box | Ball) -> ir.Module:
+    """With CONSTRAINED_NAMES too. A game that is too large gets steps that know no state's curvature."""
+    if len(model.robot_states) + len(model.u) > MAX_SIZE:
+        model = copy.copy(model)
+        model.robot_states = []
+    module = build(model, bounds)
+    _offsets(Rollout(module, "lq_offsets", model, 4))
+    _changes(Rollout(module, "lq_changes", model, 3))
     return module
 
 
@@ -131,7 +145,9 @@ def _backward_pass(code: Rollout, bounds: Box | Ball) -> None:
         pivot = maximum(row[k], 0) + damping / span**2
         if isinstance(bounds, Box):  # stiff enough that the step ends at the bound which it heads for
             room = maximum(select(pull > 0, z[k] - low, high - z[k]), _LEAST_ROOM * span)
-            pivot = maximum(pivot, abs(pull) / room)
+            stiff = maximum(pivot, abs(pull) / room)
+            # Under constraints the pull is only a guess, and the step is held to the other bounds later.
+            pivot = select(room > _AT_BOUND * span, pivot, stiff) if model.constraints else stiff
         gains = [entry * (-1 / pivot) for entry in row[:k]]
         laws.insert(0, (gains + [lift(0)] * (n + m - k), linear[k] * (-1 / pivot), pivot))
         for i in range(k):
@@ -151,6 +167,46 @@ def _backward_pass(code: Rollout, bounds: Box | Ball) -> None:
         code.bind(gradient, code.column(gradient_at, step, m))
         written = cost_to_go_at + costate_at + code.row(gains_at, step, m * (n + m))
         code.store(results, written + code.column(steps_at, step, m) + code.column(pivots_at, step, m))
+    code.builder.ret_void()
+
+
+def _offsets(code: Rollout) -> None:
+    """extra = (g, K, pivots; k). The k of further gradients under the M of the last backward pass.
+
+    `human` and `states` are that pass's reference.
+    """
+    model, (gradient_at, gains_at, pivots_at, steps_at) = code.model, code.extra
+    x, m = [model.x[i] for i in model.robot_states], len(model.u)
+    n, gradient, pivots = len(x), inputs("gradient", m), inputs("pivot", m)
+    gains, (costate, costate_at) = inputs("gain", m * (n + m)), code.local("costate", n)
+    carried = pullback([model.next_state[i] for i in model.robot_states], costate, x + model.u)
+    linear, steps = [own + part for own, part in zip([lift(0)] * n + gradient, carried, strict=True)], []
+    for j in reversed(range(m)):
+        steps.insert(0, -linear[n + j] / pivots[j])
+        for i in range(n + j):
+            linear[i] += gains[j * (n + m) + i] * linear[n + j]
+    with code.each_step(backwards=True) as step:
+        code.bind_step(step)
+        code.bind(gradient + pivots, code.column(gradient_at, step, m) + code.column(pivots_at, step, m))
+        code.bind(gains, code.row(gains_at, step, m * (n + m)))
+        code.store([*linear[:n], *steps], costate_at + code.column(steps_at, step, m))
+    code.builder.ret_void()
+
+
+def _changes(code: Rollout) -> None:
+    """extra = (K, k; δu). What the law does in the linear dynamics round `human` and `states`, unclipped."""
+    model, (gains_at, steps_at, changes_at) = code.model, code.extra
+    x, m = [model.x[i] for i in model.robot_states], len(model.u)
+    n, gains, steps = len(x), inputs("gain", m * (len(x) + m)), inputs("step", m)
+    moved, moved_at = code.local("moved", n)
+    changes = list(moved)
+    for j in range(m):
+        changes.append(steps[j] + _dot(gains[j * (n + m) :], changes))
+    after = [_dot(pullback([model.next_state[i]], [lift(1)], x + model.u), changes) for i in model.robot_states]
+    with code.each_step() as step:
+        code.bind_step(step)
+        code.bind(steps + gains, code.column(steps_at, step, m) + code.row(gains_at, step, m * (n + m)))
+        code.store(after + changes[n:], moved_at + code.column(changes_at, step, m))
     code.builder.ret_void()
 
 

@@ -49,7 +49,7 @@ def load_problem(work: Record) -> None:
 
 
 @kernel
-def _start(work: Record) -> None:
+def load_seed(work: Record) -> None:
     """Write to `robot` and `human` the last solve's `best`, moved on, or else the LQ seed."""
     if work.warm:
         plans.advance(work.robot, work.best.plan, work.steps, work.shift)
@@ -63,16 +63,10 @@ def _start(work: Record) -> None:
     keep_in_margin(work, work.human)
 
 
-@entry_point
-def solve(record: Array) -> None:
-    work = record[0]
-    report, best, steps = work.report, work.best, work.steps
-    load_problem(work)
-    _start(work)
-    outer.refine(work)
-    kept_plans.choose_best(work)
-    seed_wins = work.progress.best_is_seed
-
+@kernel
+def unload_best(work: Record) -> None:
+    """Write `best` and its worst response to the arrays that Python reads, and cost them in float64."""
+    report, best, steps, seed_wins = work.report, work.best, work.steps, work.progress.best_is_seed
     plans.copy(work.robot, best.plan)
     worst = highest(costs(work, best.responses))
     if report.broken:
@@ -88,3 +82,13 @@ def solve(record: Array) -> None:
     report.value = play(work.game, path, robot, human, terms)
     report.seed_value = report.value if seed_wins else report.value + (work.seed.value - best.value)
     report.broken = best.value >= DIVERGED  # every plan tried ran away
+
+
+@entry_point
+def solve(record: Array) -> None:
+    work = record[0]
+    load_problem(work)
+    load_seed(work)
+    outer.refine(work)
+    kept_plans.choose_best(work)
+    unload_best(work)

@@ -74,7 +74,7 @@ def keep_runner_up(work: Record) -> None:
 
 
 @kernel
-def _attack(work: Record, target: Record) -> None:
+def attack(work: Record, target: Record) -> None:
     if work.lq_gains:
         _confront(work, target, work.cuts)
     resume(work, target)
@@ -93,21 +93,21 @@ def choose_best(work: Record) -> None:
     progress, current, best, seed = work.progress, work.current, work.best, work.seed
     if not progress.best_is_seed:
         _confront(work, best, seed.responses)
-    _attack(work, best)
+    attack(work, best)
     if not progress.best_is_current and current.value < best.value:
         _confront(work, current, best.responses)
-        _attack(work, current)
+        attack(work, current)
         update_best(work)
     if work.runner_up.value < best.value - 1e-3 * abs(best.value) and not progress.best_is_seed:
         _confront(work, work.runner_up, best.responses)
-        _attack(work, work.runner_up)
+        attack(work, work.runner_up)
         if work.runner_up.value < best.value:
             copy(best, work.runner_up)
     if not progress.best_is_seed:
         _confront(work, seed, best.responses)
         rounding = 1e-5 * abs(seed.value)
         if seed.value < best.value - rounding:
-            _attack(work, seed)
+            attack(work, seed)
         if seed.value <= best.value + rounding:
             copy(best, seed)
             progress.best_is_seed = True

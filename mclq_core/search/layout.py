@@ -18,17 +18,17 @@ Lanes = Any  # LANES float32 values, or a mask of them
 Array = np.ndarray
 
 
-def _fields(kind: Any, *names: str) -> list[tuple[str, Any]]:
+def fields_of(kind: Any, *names: str) -> list[tuple[str, Any]]:
     return [(name, kind) for name in names]
 
 
-BUFFER = np.dtype(_fields("i8", "address", "rows"))
+BUFFER = np.dtype(fields_of("i8", "address", "rows"))
 
 # The addresses of a game's kernels and of its float64 constants, and its sizes. `lq_size` counts the
 # robot's actions and the states that they can change.
 GAME = np.dtype(
-    _fields("i8", *kernels.NAMES, "parameters")
-    + _fields(
+    fields_of("i8", *kernels.NAMES, "parameters")
+    + fields_of(
         "i8",
         "n",
         "m",
@@ -43,21 +43,21 @@ GAME = np.dtype(
 )
 
 # A player's bounds: `groups` of `width` components, each group within low, high (addresses) and `radius`.
-BOUNDS = np.dtype(_fields("i8", "low", "high", "groups", "width") + _fields("f8", "radius"))
+BOUNDS = np.dtype(fields_of("i8", "low", "high", "groups", "width") + fields_of("f8", "radius"))
 
 # What a solve returns beside the plan. `broken` is 1 once a rollout has had no finite cost.
 REPORT = np.dtype(
-    _fields("f8", "value", "seed_value", "regularisation", "largest_state")
-    + _fields("i8", "iterations", "robot_accepted", "human_accepted", "human_proposed", "broken")
+    fields_of("f8", "value", "seed_value", "regularisation", "largest_state")
+    + fields_of("i8", "iterations", "robot_accepted", "human_accepted", "human_proposed", "broken")
 )
 
 # What a solve is given. `margin` bounds |w − ŵ|², and `sigma` is the KL margin's σ, or 0.
-SETTINGS = _fields("i8", "warm", "candidate_count", "outer", "inner") + _fields(
+SETTINGS = fields_of("i8", "warm", "candidate_count", "outer", "inner") + fields_of(
     "f8", "beta", "margin", "sigma", "shift", "deadline"
 )
 
 # A robot plan, the same in every lane; a response to it in each lane; and the highest of their costs.
-KEPT_PLAN = np.dtype([*_fields(BUFFER, "plan", "responses"), ("value", "f8")])
+KEPT_PLAN = np.dtype([*fields_of(BUFFER, "plan", "responses"), ("value", "f8")])
 KEPT_PLANS = (
     "current",  # where the outer chain is
     "best",  # the best that it has visited
@@ -134,13 +134,13 @@ WORK = np.dtype(
         ("report", REPORT),
         *SETTINGS,
         ("game", GAME),
-        *_fields("i8", *riccati.NAMES),  # 0 where the search takes no LQ steps
-        *_fields(BOUNDS, "robot_bounds", "human_bounds"),
+        *fields_of("i8", *riccati.NAMES),  # 0 where the search takes no LQ steps
+        *fields_of(BOUNDS, "robot_bounds", "human_bounds"),
         ("steps", "i8"),
         ("random", "u8"),
         ("progress", PROGRESS),
-        *_fields(KEPT_PLAN, *KEPT_PLANS),
-        *_fields(BUFFER, *BUFFERS),
-        *_fields("i8", *ARRAYS),
+        *fields_of(KEPT_PLAN, *KEPT_PLANS),
+        *fields_of(BUFFER, *BUFFERS),
+        *fields_of("i8", *ARRAYS),
     ]
 )

@@ -10,6 +10,7 @@ from mclq_core.search import initial_guesses, inner, lq_steps, plans, proposals
 from mclq_core.search.best_response import respond_to_each
 from mclq_core.search.clock import expired
 from mclq_core.search.lanes import (
+    doubles,
     fill,
     lowest,
     rows,
@@ -23,10 +24,12 @@ from mclq_core.search.rollouts import costs, costs_and_gradients
 
 _DRAWS = 3  # random plans, of which each lane starts from the best
 _SWITCH, _DEPTH = 1.2, 3.0  # in horizons, and in the way from the best plan: the ranges that are drawn from
-_TURNS, _STEP_SIZE, _DECAY, _MOMENTUM = 12, 0.6, 0.82, 0.7  # the step size is in half-widths of the bounds
+TURNS, _STEP_SIZE, _DECAY, _MOMENTUM = 12, 0.6, 0.82, 0.7  # the step size is in half-widths of the bounds
+_LQ_DECAY = 0.9  # LQ steps have a trust region too, and so may stay longer
+_SECOND_LEG, _FROM_MIDDLE = 1.5, 0.8  # of a manoeuvre: horizons at most, and the share not round the best plan
 _CLIMBS, _LAST_CLIMBS = 2, 8  # a turn, for a human who has no hint
 _CLIMB_STEP_SIZE, _LEAST_CLIMB_STEP_SIZE = 0.2, 0.03  # of the robot's step size, and beyond it
-_SAME = 0.06  # the mean square distance within which two lanes have found the same plan
+SAME = 0.06  # the mean square distance within which two lanes have found the same plan
 
 
 @kernel
@@ -53,12 +56,39 @@ def draw_starts(work: Record) -> None:
 
 
 @kernel
+def _draw_manoeuvre(work: Record, component: int) -> None:
+    """Push one action by a size that is often small, push it back, and then leave it."""
+    low, high = doubles(work.robot_bounds.low)[component], doubles(work.robot_bounds.high)[component]
+    size, back, left = uniforms(work), work.steps * uniforms(work), _SECOND_LEG * work.steps * uniforms(work)
+    push = where(uniforms(work) < 0.5, 1.0, -1.0) * (high - low) * size * size
+    from_middle, first = uniforms(work) < _FROM_MIDDLE, component * work.steps
+    for t in range(work.steps):
+        base = where(from_middle, 0.5 * (low + high), rows(work.best.plan)[first + t])
+        rows(work.robot)[first + t] = base + where(back > t, push, where(back + left > t, -push, 0.0))
+
+
+@kernel
+def draw_manoeuvres(work: Record) -> None:
+    """As `draw_starts`, with plans such as a change of lane, which end as they began but for their place."""
+    value = fill(math.inf)
+    for _ in range(_DRAWS):
+        for component in range(work.game.m):
+            _draw_manoeuvre(work, component)
+        keep_in_bounds(work.robot, work.robot_bounds, work.steps)
+        drawn = costs(work, work.current.responses)
+        plans.blend(work.starts, work.robot, drawn < value)
+        value = smaller(drawn, value)
+    plans.copy(work.robot, work.starts)
+
+
+@kernel
 def _gradient_step(work: Record, step_size: float) -> None:
     plans.copy(work.spare_robot, work.robot)
     proposals.descend(work, work.start_move, fill(_MOMENTUM), fill(step_size))
     robot, before, move = rows(work.robot), rows(work.spare_robot), rows(work.start_move)
     for i in range(work.robot.rows):
         move[i] = robot[i] - before[i]
+    keep_in_bounds(work.robot, work.robot_bounds, work.steps)
 
 
 @kernel
@@ -75,30 +105,50 @@ def _lq_step(work: Record, value: Lanes, step_size: float, trust: Lanes) -> Lane
 
 
 @kernel
-def explore(work: Record) -> None:
-    """Descend from the plans in `robot`, and write `starts`, `start_responses` and `start_costs`."""
+def begin(work: Record) -> tuple[float, Lanes, Lanes]:
+    """Prepare to descend from the plans in `robot`. Returns what the first turn needs."""
     plans.copy(work.human, work.current.responses)
     plans.clear(work.start_move)
-    step_size, aim, trust = _STEP_SIZE, fill((work.steps + 1) // 2), fill(1.0)
-    for turn in range(_TURNS + 1):
-        last = turn == _TURNS or expired(work)
-        keep_in_bounds(work.robot, work.robot_bounds, work.steps)
-        if work.margin > 0.0:
-            aim = respond_to_each(work, aim, 3 if turn == 0 or last else 1, last or turn % 2 == 0)
-            if not work.game.has_hint:
-                climb_step_size = fill(_LEAST_CLIMB_STEP_SIZE + _CLIMB_STEP_SIZE * step_size)
-                inner.climb(work, climb_step_size, _LAST_CLIMBS if last else _CLIMBS, LANES, math.inf)
-        value = costs_and_gradients(work, work.game.robot_gradients, work.human, work.robot_gradient)
+    keep_in_bounds(work.robot, work.robot_bounds, work.steps)
+    return _STEP_SIZE, fill((work.steps + 1) // 2), fill(1.0)
+
+
+@kernel
+def respond(work: Record, turn: int, last: bool, step_size: float, aim: Lanes) -> Lanes:
+    """Improve each lane's response. Returns the steps at which they aim."""
+    if work.margin > 0.0:
+        aim = respond_to_each(work, aim, 3 if turn == 0 or last else 1, last or turn % 2 == 0)
+        if not work.game.has_hint:
+            climb_step_size = fill(_LEAST_CLIMB_STEP_SIZE + _CLIMB_STEP_SIZE * step_size)
+            inner.climb(work, climb_step_size, _LAST_CLIMBS if last else _CLIMBS, LANES, math.inf)
+    return aim
+
+
+@kernel
+def advance(work: Record, last: bool, step_size: float, trust: Lanes) -> tuple[float, Lanes]:
+    """Step each lane's plan. The `last` turn writes `starts`, their responses and their costs instead."""
+    value = costs_and_gradients(work, work.game.robot_gradients, work.human, work.robot_gradient)
+    if last:
         rows(work.start_costs)[0] = value
+        plans.copy(work.starts, work.robot)
+        plans.copy(work.start_responses, work.human)
+    elif work.lq_gains:
+        trust = _lq_step(work, value, step_size, trust)
+    else:
+        _gradient_step(work, step_size)
+    return step_size * (_LQ_DECAY if work.lq_gains else _DECAY), trust
+
+
+@kernel
+def explore(work: Record) -> None:
+    """Descend from the plans in `robot`, and write `starts`, `start_responses` and `start_costs`."""
+    step_size, aim, trust = begin(work)
+    for turn in range(TURNS + 1):
+        last = turn == TURNS or expired(work)
+        aim = respond(work, turn, last, step_size, aim)
+        step_size, trust = advance(work, last, step_size, trust)
         if last:
             break
-        if work.lq_gains:
-            trust = _lq_step(work, value, step_size, trust)
-        else:
-            _gradient_step(work, step_size)
-        step_size *= _DECAY
-    plans.copy(work.starts, work.robot)
-    plans.copy(work.start_responses, work.human)
 
 
 @kernel
@@ -108,5 +158,5 @@ def take_best(work: Record) -> Lanes:
     plans.copy(work.robot, work.starts)
     plans.copy(work.human, work.start_responses)
     apart = plans.distances(work, work.starts, work.starts, lowest(value))
-    rows(work.start_costs)[0] = where(apart > _SAME, value, math.inf)
+    rows(work.start_costs)[0] = where(apart > SAME, value, math.inf)
     return value

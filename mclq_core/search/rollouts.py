@@ -24,13 +24,20 @@ _RUNAWAY = 1e12  # a change of state that counts as that
 
 
 @kernel
-def _explain_failures(work: Record, human: Buffer) -> None:
-    """A runaway only costs too much. Any other cost that is not finite is the game's fault, and is kept."""
-    states, cost, furthest = rows(work.states), rows(work.cost), fill(0.0)
+def have_run_away(work: Record) -> Lanes:
+    """A mask of the lanes whose `states` have."""
+    states, furthest = rows(work.states), fill(0.0)
     for i in range(work.states.rows):
         furthest = larger(where(magnitude(states[i]) < math.inf, magnitude(states[i]), 0.0), furthest)
+    return furthest > _RUNAWAY
+
+
+@kernel
+def _explain_failures(work: Record, human: Buffer) -> None:
+    """A runaway only costs too much. Any other cost that is not finite is the game's fault, and is kept."""
+    cost = rows(work.cost)
     finite = magnitude(cost[0]) < DIVERGED
-    faults = where(magnitude(cost[0]) < math.inf, 0.0, where(furthest > _RUNAWAY, 0.0, 1.0))
+    faults = where(magnitude(cost[0]) < math.inf, 0.0, where(have_run_away(work), 0.0, 1.0))
     if peak(faults) > 0.0 and not work.report.broken:
         plans.broadcast(work.broken_robot, work.robot, highest(faults))
         plans.broadcast(work.broken_human, human, highest(faults))

@@ -25,6 +25,17 @@ _REPORT_BYTES = struct.Struct("=" + _format(layout.REPORT))
 _SETTINGS_BYTES = struct.Struct(f"={layout.REPORT.itemsize}x{_format(np.dtype(layout.SETTINGS))}")
 
 
+def allocate(buffers: Mapping[str, tuple[layout.Buffer, int]]) -> dict[str, np.ndarray]:
+    """Point each BUFFER record at its number of rows. They last as long as the arrays that are returned."""
+    arrays, block = {}, np.zeros((sum(rows for _, rows in buffers.values()) + 1) * LANES, np.float32)
+    first = -block.ctypes.data % (4 * LANES) // 4  # vector loads need their own alignment
+    for name, (buffer, rows) in buffers.items():
+        arrays[name] = block[first : first + rows * LANES].reshape(rows, LANES)
+        buffer["address"], buffer["rows"] = block.ctypes.data + 4 * first, rows
+        first += rows * LANES
+    return arrays
+
+
 class Workspace:
     """`record` is the `work` of compiled code, and `arrays` are its buffers and arrays by name."""
 
@@ -50,12 +61,7 @@ class Workspace:
         for name in layout.KEPT_PLANS:
             for part, kind in (("plan", "robot"), ("responses", "human")):
                 buffers[f"{name}.{part}"] = fields[name][part], sizes[kind]
-        block = np.zeros((sum(rows for _, rows in buffers.values()) + 1) * LANES, np.float32)
-        first = -block.ctypes.data % (4 * LANES) // 4  # vector loads need their own alignment
-        for name, (buffer, rows) in buffers.items():
-            self.arrays[name] = block[first : first + rows * LANES].reshape(rows, LANES)
-            buffer["address"], buffer["rows"] = block.ctypes.data + 4 * first, rows
-            first += rows * LANES
+        self.arrays |= allocate(buffers)
         self._bytes = memoryview(self.record.view(np.uint8))  # type: ignore[arg-type]
 
     def configure(self, *settings: float) -> None:
@@ -70,15 +76,16 @@ class Workspace:
         self, kernel: str, robot: np.ndarray, human: np.ndarray, gradient: str = "cost"
     ) -> np.ndarray:
         """Run one of the game's rollouts on plans of shape (lane, step, component), from the last start."""
+        self.call(int(self.fields["game"][kernel]), robot, human, self.arrays["cost"], self.arrays[gradient])
+        return self.arrays["cost"][0]
+
+    def call(self, address: int, robot: np.ndarray, human: np.ndarray, *extra: np.ndarray) -> None:
+        """The same for any vector function, with the buffers that it takes after `states`."""
         for name, plans in (("robot", robot), ("human", human)):
             self.arrays[name][:] = plans.T.reshape(-1, LANES)
-        buffers = (
-            self.arrays[name].ctypes.data
-            for name in ("invariants", "robot", "human", "states", "cost", gradient)
-        )
-        function = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 8)(int(self.fields["game"][kernel]))
-        function(self.fields["steps"], self.fields["game"]["parameters"], *buffers)
-        return self.arrays["cost"][0]
+        buffers = [*(self.arrays[name] for name in ("invariants", "robot", "human", "states")), *extra]
+        function = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * (2 + len(buffers)))(address)
+        function(self.fields["steps"], self.fields["game"]["parameters"], *(each.ctypes.data for each in buffers))
 
     def bound(self, name: str, bounds: Box | Ball, groups: int) -> None:
         self.arrays[name] = low, high = np.array([bounds.low, bounds.high], dtype=float)
