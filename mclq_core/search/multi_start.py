@@ -145,7 +145,8 @@ def explore(work: Record) -> None:
     step_size, aim, trust = begin(work)
     for turn in range(TURNS + 1):
         last = turn == TURNS or expired(work)
-        aim = respond(work, turn, last, step_size, aim)
+        if last or turn % 2 == 0 or not work.lq_gains:  # an LQ step gains more than a better response does
+            aim = respond(work, turn, last, step_size, aim)
         step_size, trust = advance(work, last, step_size, trust)
         if last:
             break

@@ -32,8 +32,6 @@ from mclq_core.search.layout import Lanes, Record
 from mclq_core.search.randomness import tolerance
 from mclq_core.search.schedule import DESCENT, DETOUR, LQ_STEP, MULTI_START, RESTART
 
-MAN = 1
-
 
 @kernel
 def _adopt(work: Record, responses: Lanes, moving_on: bool) -> None:
@@ -52,7 +50,7 @@ def _from_starts(work: Record, kind: int, first: bool) -> Lanes:
     if kind == RESTART:
         kept_plans.keep_runner_up(work)
     if kind == MULTI_START or schedule.needs_new_starts(work):
-        if work.lq_gains and (MAN == 1 or (MAN == 2 and progress.multi_starts % 2 == 0)):
+        if work.lq_gains:
             multi_start.draw_manoeuvres(work)
         else:
             multi_start.draw_starts(work)

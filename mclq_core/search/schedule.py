@@ -23,10 +23,10 @@ _FIRST_STEP_SIZE, _LEAST_STEP_SIZE, _MOST_STEP_SIZE, _LONGER, _SHORTER = 0.2, 0.
 
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.2, 1e-6, 1e3
 _EASING, _MOST_EASING, _STIFFENING = 0.6, 0.2, 4.0  # its factors: after a full step, at least, and at most
-_SMALL_GAIN, _SMALL_CATCH_UP = 0.005, 0.3  # of the cost, and of its lead over the best: less is a stall
+_SMALL_GAIN, _SMALL_CATCH_UP = 0.01, 0.3  # of the cost, and of its lead over the best: less is a stall
 _SETTLED = 2  # stalls
-_ITERATIONS_A_MULTI_START, _STARTS_TAKEN, _LARGE = 10, 3, 12
-_LAST_RESTART, _POLISH = 5, 3  # iterations before the end; the last few go to the best plan
+_ITERATIONS_A_MULTI_START, _STARTS_TAKEN, _LARGE = 7, 2, 12
+_LAST_RESTART, _POLISH = 4, 3  # iterations before the end; the last few go to the best plan
 
 
 @kernel
@@ -41,7 +41,7 @@ def begin(work: Record) -> None:
 @kernel
 def _may_multi_start(work: Record) -> bool:
     """A multi-start takes an LQ step at every turn, which is dear in a large game, so there it is rarer."""
-    apart = _ITERATIONS_A_MULTI_START * (2 if work.game.lq_size > _LARGE else 1)
+    apart = _ITERATIONS_A_MULTI_START * (3 if work.game.lq_size > _LARGE else 1)
     return work.progress.multi_starts * apart < work.outer
 
 
