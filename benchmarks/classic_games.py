@@ -139,7 +139,9 @@ PROBLEMS = {
     "parking": Problem(
         parking_rates,
         lambda x, u, w: 0.05 * (u[0] ** 2 + u[1] ** 2),
-        within(2, 0.7), within(0.05, 0.02), [[0, 1, 0], [2, 1, 0], [1, 1, 1.5], [-2, 0.5, 3]],
+        within(2, 0.7), within(0.05, 0.02),
+        [[0, 1, 0], [2, 1, 0], [1, 1, 1.5], [-2, 0.5, 3],
+         *np.random.default_rng(0).uniform([-3, -2, -np.pi], [3, 2, np.pi], (20, 3)).tolist()],
         terminal=lambda x: 20 * (x[0] ** 2 + x[1] ** 2 + x[2] ** 2),
     ),
     "overtaking": Problem(

@@ -1,26 +1,32 @@
 """A minimax plan by CasADi and IPOPT: minimise over the replies found so far, find a worse one, repeat.
 
 Both problems use single shooting with exact Hessians. Their solvers are built before anything is timed.
+With constraints, a plan must keep them all under every reply, and each round also adds the replies that do
+most harm to the constraints that are nearest to breaking.
 """
 
 import warnings
 
 import casadi
 import numpy as np
-from adversary import openings
+from adversary import openings, threats
 
 warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)  # the games use ufuncs
 
 CUTS, OPENINGS, TOLERANCE = 8, 6, 1e-3
+BREACHES, BACK_OFF = 2, 0.005  # replies a round, and how far short of a constraint a plan stops
 QUIET = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-4, "max_iter": 200}}
 
 
-def _cost_function(problem, start, robot, human):
-    x, total = casadi.vertsplit(start), 0
+def _played(problem, start, robot, human):
+    """A function that gives the cost, and each constraint after each step."""
+    x, total, values = casadi.vertsplit(start), 0, []
     for u, w in zip(casadi.horzsplit(robot), casadi.horzsplit(human), strict=True):
         total, x = total + problem.cost(x, u, w), problem.step(x, u, w)
+        values += problem.constraints(x) if problem.constraints else []
     total += problem.terminal(x) if problem.terminal else 0
-    return casadi.Function("cost", [start, casadi.vec(robot), casadi.vec(human)], [total])
+    inputs = [start, casadi.vec(robot), casadi.vec(human)]
+    return casadi.Function("played", inputs, [total, casadi.vertcat(*values)])
 
 
 def _limits(actions, bounds, margin=np.inf):
@@ -40,14 +46,17 @@ class CuttingPlanes:
         start = casadi.SX.sym("start", len(problem.starts[0]))
         robot = casadi.SX.sym("u", problem.robot.size, steps)
         human = casadi.SX.sym("w", problem.human.size * problem.people, steps)
-        self._cost = cost = _cost_function(problem, start, robot, human)
+        self._played = played = _played(problem, start, robot, human)
         u, w, level = casadi.vec(robot), casadi.vec(human), casadi.SX.sym("level")
-        limits = casadi.vertcat(*_limits(human, problem.human, problem.margin))
-        attack = {"x": w, "p": casadi.vertcat(start, u), "f": -cost(start, u, w), "g": limits}
-        self._attack, self._defences = casadi.nlpsol("attack", "ipopt", attack, QUIET), []
-        for count in range(1, CUTS + 1):
-            cuts = casadi.SX.sym("cuts", w.numel(), count)
-            above = [cost(start, u, cut) - level for cut in casadi.horzsplit(cuts)]
+        scores = casadi.vertcat(*played(start, u, w))
+        aim, limits = casadi.SX.sym("aim", scores.numel()), _limits(human, problem.human, problem.margin)
+        attack = {"x": w, "p": casadi.vertcat(start, u, aim), "f": -casadi.dot(aim, scores)}
+        self._attack = casadi.nlpsol("attack", "ipopt", attack | {"g": casadi.vertcat(*limits)}, QUIET)
+        self._aims, self._defences = np.eye(scores.numel()), []
+        for done in range(CUTS):
+            cuts = casadi.SX.sym("cuts", w.numel(), 1 + done * (1 + BREACHES * bool(problem.constraints)))
+            under = [played(start, u, cut) for cut in casadi.horzsplit(cuts)]
+            above = [casadi.vertcat(cost - level, values + BACK_OFF) for cost, values in under]
             defence = {
                 "x": casadi.vertcat(level, u),
                 "p": casadi.vertcat(start, casadi.vec(cuts)),
@@ -57,28 +66,43 @@ class CuttingPlanes:
             self._defences.append(casadi.nlpsol("defence", "ipopt", defence, QUIET))
         self._openings = list(openings(problem, OPENINGS).T.reshape(OPENINGS, -1))
 
-    def _worst_reply(self, start, robot, guesses):
-        problem = self._problem
+    def _worst_reply(self, start, robot, guesses, score=0):
+        """To the cost, or to the constraint and step of that number."""
+        problem, given = self._problem, np.r_[start, robot, self._aims[score]]
         low, high = (
             np.tile(side, problem.people * problem.horizon)
             for side in (problem.human.low, problem.human.high)
         )
-        found = [self._attack(x0=guess, p=np.r_[start, robot], lbx=low, ubx=high, ubg=0) for guess in guesses]
+        found = [self._attack(x0=guess, p=given, lbx=low, ubx=high, ubg=0) for guess in guesses]
         worst = min(found, key=lambda result: float(result["f"]))
         return -float(worst["f"]), worst["x"].full().ravel()
 
+    def _worst_breaches(self, start, robot):
+        """(value, reply) for the few worst of the constraints that look nearest to breaking."""
+        problem, tried = self._problem, openings(self._problem, 100)
+        near = threats(problem, start, robot.reshape(problem.horizon, -1), tried, OPENINGS)
+        count = (len(self._aims) - 1) // problem.horizon
+        found = [
+            self._worst_reply(start, robot, [tried[..., worst].T.ravel()], 1 + step * count + constraint)
+            for constraint, step, worst in zip(*near, strict=True)
+        ]
+        return sorted(found, key=lambda each: -each[0])[:BREACHES]
+
     def plan(self, start):
+        """The robot's plan, the worst reply, its cost and the violation."""
         problem, steps = self._problem, self._problem.horizon
         low, high = np.tile(problem.robot.low, steps), np.tile(problem.robot.high, steps)
         robot, cuts, visited = (low + high) / 2, [0 * self._openings[0]], []
         for defend in self._defences:
-            guess = np.r_[max(float(self._cost(start, robot, cut)) for cut in cuts), robot]
+            guess = np.r_[max(float(self._played(start, robot, cut)[0]) for cut in cuts), robot]
             box = {"lbx": np.r_[-np.inf, low], "ubx": np.r_[np.inf, high]}
             result = defend(x0=guess, p=np.concatenate([start, *cuts]), ubg=0, **box)["x"].full().ravel()
             level, robot = result[0], problem.robot.clip(result[1:].reshape(steps, -1)).ravel()
             value, reply = self._worst_reply(start, robot, [cuts[-1], *self._openings])
-            visited.append((robot.reshape(steps, -1), reply.reshape(steps, -1), value))
-            cuts.append(reply)
-            if value - level <= TOLERANCE * abs(value):
+            breaches = self._worst_breaches(start, robot) if problem.constraints else []
+            violation = max([0.0, *(breach for breach, _ in breaches)])
+            visited.append((robot.reshape(steps, -1), reply.reshape(steps, -1), value, violation))
+            cuts += [*(response for _, response in breaches), reply]
+            if value - level <= TOLERANCE * abs(value) and not violation:
                 break
-        return min(visited, key=lambda each: each[2])
+        return min(visited, key=lambda each: (each[3], each[2]))

@@ -3,20 +3,25 @@
 Each plan is attacked by an adversary that shares no code with the solver.
 excess  a plan's true worst-case cost over the least that any method here reached, less one
 missed  the share of that true cost which the method's own value missed
+unsafe  the share of plans that break a constraint by more than 0.001. They have no excess
+hidden  the share of plans that break one at all, although their method reported no violation
 CasADi with IPOPT is included whenever `import casadi` works.
 """
 
 import argparse
 import importlib.util
 import time
+import warnings
 
+import classic_games
+import constrained_games
 import numpy as np
-from adversary import worst_cases
-from classic_games import PROBLEMS
+from adversary import worst_breaches, worst_cases
 
 from mclq_core import Solver
 
-SEEDS = (0, 1)
+PROBLEMS = classic_games.PROBLEMS | constrained_games.PROBLEMS
+SEEDS, TOLERANCE = (0, 1), 1e-3
 REFERENCE = "reference 1000 x 8"
 
 
@@ -26,7 +31,7 @@ def ours(problem, game, outer, inner, seed, **options):
     def plan(start):
         solver.reset()
         result = solver.solve(start)
-        return result.robot, result.human, result.value
+        return result.robot, result.human, result.value, result.violation
 
     return plan
 
@@ -46,7 +51,7 @@ def methods(problem):
 
 
 def measure(problem, starts):
-    """By method, one row of (excess, missed, ms) for each solve."""
+    """By method, one row of (excess, missed, unsafe, hidden, ms) for each solve."""
     planners, rows = list(methods(problem)), {}
     planners[0][1](starts[0])  # loads the compiled search
     for start in starts:
@@ -55,34 +60,43 @@ def measure(problem, starts):
             began = time.perf_counter()
             solves.append(plan(start))
             seconds.append(time.perf_counter() - began)
-        robots, replies, values = zip(*solves, strict=True)
+        robots, replies, values, violations = map(np.array, zip(*solves, strict=True))
         true = worst_cases(problem, start, robots, replies)
-        for (name, _), cost, value, taken in zip(planners, true, values, seconds, strict=True):
-            rows.setdefault(name, []).append((cost / true.min() - 1, max(1 - value / cost, 0), 1e3 * taken))
+        breach = worst_breaches(problem, start, robots) if problem.constraints else np.zeros(len(true))
+        safe = np.where(breach > TOLERANCE, np.nan, true)
+        missed, hidden = np.maximum(1 - values / true, 0), (breach > 0) & (violations == 0)
+        figures = np.c_[safe / np.nanmin(safe) - 1, missed, np.isnan(safe), hidden, 1e3 * np.array(seconds)]
+        for (name, _), row in zip(planners, figures, strict=True):
+            rows.setdefault(name, []).append(row)
     return {name: np.array(each) for name, each in rows.items() if name != REFERENCE}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("games", nargs="*", metavar="GAME", help=f"default: all of {', '.join(PROBLEMS)}")
-    parser.add_argument("--starts", type=int, default=4, choices=range(1, 5), help="of each game")
+    parser.add_argument("--starts", type=int, help="of each game; by default all")
     args = parser.parse_args()
     if unknown := set(args.games) - set(PROBLEMS):
         parser.error(f"there is no game {unknown.pop()!r}")
-    means = {}
-    print(f"{'game':11} {'method, M x N':16} {'ms':>9} {'excess':>8} {'at most':>8} {'missed':>7}")
+    warnings.filterwarnings("ignore", "All-NaN|Mean of empty")  # where a method has no safe plan
+    means, columns = {}, ("excess", "missed", "unsafe", "hidden")
+    print(f"{'game':11} {'method, M x N':16} {'ms':>9}", *(f"{name:>8}" for name in (*columns, "worst")))
     for game in args.games or PROBLEMS:
-        for name, rows in measure(PROBLEMS[game], PROBLEMS[game].starts[: args.starts]).items():
-            (excess, missed, _), most, ms = rows.mean(axis=0), rows[:, 0].max(), np.median(rows[:, 2])
-            means.setdefault(name, []).append((ms, excess, missed))
-            print(f"{game:11} {name:16} {ms:9.2f} {excess:8.2%} {most:8.2%} {missed:7.2%}", flush=True)
-    print("\nThe range over the games")
-    for name, figures in means.items():
-        low, high = np.min(figures, axis=0), np.max(figures, axis=0)
-        print(
-            f"{name:16} {low[0]:.2f} to {high[0]:.2f} ms, excess {low[1]:.2%} to {high[1]:.2%} "
-            f"(median {np.median(figures, axis=0)[1]:.2%}), missed {low[2]:.2%} to {high[2]:.2%}"
+        problem = PROBLEMS[game]
+        for name, rows in measure(problem, problem.starts[: args.starts]).items():
+            shares, ms = np.nanmean(rows[:, :4], axis=0), np.median(rows[:, 4])
+            means.setdefault((bool(problem.constraints), name), []).append((ms, *shares))
+            cells = (f"{share:8.2%}" for share in (*shares, np.nanmax(rows[:, 0])))
+            print(f"{game:11} {name:16} {ms:9.2f}", *cells, flush=True)
+    print("\nThe range over the games, and in brackets the median")
+    for (constrained, name), figures in means.items():
+        (low, high), middle = np.nanpercentile(figures, [0, 100], axis=0), np.nanmedian(figures, axis=0)
+        cells = (
+            f"{column} {low[i]:.2%} to {high[i]:.2%} ({middle[i]:.2%})"
+            for i, column in enumerate(columns[: 4 if constrained else 2], 1)
         )
+        label = f"{name}, constrained" if constrained else name
+        print(f"{label:30} {low[0]:.2f} to {high[0]:.2f} ms", *cells, sep=", ")
 
 
 if __name__ == "__main__":

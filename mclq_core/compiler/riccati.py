@@ -202,7 +202,9 @@ def _changes(code: Rollout) -> None:
     changes = list(moved)
     for j in range(m):
         changes.append(steps[j] + _dot(gains[j * (n + m) :], changes))
-    after = [_dot(pullback([model.next_state[i]], [lift(1)], x + model.u), changes) for i in model.robot_states]
+    after = [
+        _dot(pullback([model.next_state[i]], [lift(1)], x + model.u), changes) for i in model.robot_states
+    ]
     with code.each_step() as step:
         code.bind_step(step)
         code.bind(steps + gains, code.column(steps_at, step, m) + code.row(gains_at, step, m * (n + m)))

@@ -8,7 +8,7 @@ from mclq_core.cache import kernel
 from mclq_core.search import plans
 from mclq_core.search.lanes import fill, invoke, larger, magnitude, peak, root, rows, smaller, where
 from mclq_core.search.layout import Buffer, Lanes, Record
-from mclq_core.search.limits import keep_in_bounds, keep_in_margin
+from mclq_core.search.limits import keep_in_margin
 
 _LONGEST = 30.0  # times `reach`, on average: such a step ends where a linear constraint is highest
 _PROJECTIONS = 4

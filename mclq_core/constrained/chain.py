@@ -9,12 +9,12 @@ import math
 
 from mclq_core.cache import entry_point, kernel
 from mclq_core.constrained import ranges, scouting, starts, steps
-from mclq_core.constrained.layout import HEAVIEST
+from mclq_core.constrained.layout import HEAVIEST, SLACK
 from mclq_core.search import cuts, kept_plans, plans
 from mclq_core.search.best_response import respond
-from mclq_core.search.lanes import peak
 from mclq_core.search.clock import expired
 from mclq_core.search.entry import load_problem, load_seed, unload_best
+from mclq_core.search.lanes import peak
 from mclq_core.search.layout import Array, Record
 
 _FIRST_MULTI_STARTS, _ITERATIONS_FOR_EACH = 3, 8
@@ -25,7 +25,8 @@ _SMALL_CATCH_UP = 0.5  # of the lag behind the best plan
 _SMALL_RELIEF = 0.2  # of an excess that no step can remove
 _SETTLED = 2  # stalls in a row
 _BETTER = 1e-3  # of the best plan's cost, for a new one to be worth the full attack
-_REPAIRS, _STUCK = 6, 0.9  # steps after that attack, and the share of the violation left at which they end
+_REPAIRS, _STUCK = 6, 0.9  # steps after that attack, and the share of the excess left at which they end
+_TOLERATED = 0.4 * SLACK  # of excess, which leaves a tenth of the slack for rounding
 _OVERTIME = 3  # times M, for as long as no plan keeps the constraints
 
 
@@ -66,14 +67,15 @@ def _descend(work: Record, pool: Record) -> None:
 @kernel
 def _attack_and_repair(work: Record, pool: Record) -> float:
     """Step until the full attack breaks nothing, or the steps no longer help. Returns what it breaks."""
-    violation = math.inf
+    violation = excess = math.inf
     for left in range(_REPAIRS if work.outer else 0, -1, -1):
-        before, violation = violation, scouting.sharpen(work, pool)
-        last = left == 0 or expired(work) or violation > _STUCK * before
-        if violation == 0.0 or last:
+        violation = scouting.sharpen(work, pool)
+        last = left == 0 or expired(work) or pool.excess > _STUCK * excess
+        if pool.excess < _TOLERATED or last:
             violation = scouting.attack(work, pool)
-            if violation == 0.0 or last:
+            if (pool.excess < _TOLERATED and violation == 0.0) or last:
                 break
+        excess = pool.excess
         steps.iterate(work, pool)
     return violation
 
@@ -100,7 +102,9 @@ def _find_start(work: Record, pool: Record, rough: Record, at_least: int) -> Non
     enough = math.inf if pool.violation else best + _PROMISING * abs(best)
     for done in range(work.outer * _OVERTIME):
         starts.explore(work, pool, rough, not pool.explored)
-        work.report.iterations, pool.explored = work.report.iterations + 1, True
+        spent = 1 if done < at_least else 2  # it takes as long as two steps, and is now a long shot
+        work.report.iterations += min(spent, max(_iterations_left(work, pool), 1))
+        pool.explored = True
         found = done + 1 >= at_least and starts.least_cost(work) < enough
         if found or _iterations_left(work, pool) <= _SHORTEST_DESCENT:
             break

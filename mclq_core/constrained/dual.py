@@ -8,24 +8,46 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from mclq_core.cache import kernel
-from mclq_core.search.layout import Record
 from mclq_core.constrained.layout import HEAVIEST, MAX_ROWS
+from mclq_core.search.layout import Record
 
 _LEAST_GAIN = 1e-12
 
 
 @kernel
-def _factorise(pool: Record, first: int, count: int) -> None:
-    """Bring the rows of `factor` from `first` on up to date. Its diagonal is kept inverted."""
-    products, factor, free = pool.products, pool.factor, pool.free
-    for i in range(first, count):
-        for j in range(i + 1):
-            rest = products[free[i] * MAX_ROWS + free[j]]
-            least = 1e-12 * rest
-            for k in range(j):
-                rest -= factor[i * MAX_ROWS + k] * factor[j * MAX_ROWS + k]
-            factor[i * MAX_ROWS + j] = rest * factor[j * MAX_ROWS + j] if j < i else 1.0 / math.sqrt(max(rest, least))
+def _release(pool: Record, row: int, count: int) -> None:
+    """Add a row after the `count` free ones. The diagonal of `factor` is kept inverted."""
+    factor, last, pool.free[count] = pool.factor, count * MAX_ROWS, row
+    for j in range(count + 1):
+        rest = product = pool.products[row * MAX_ROWS + pool.free[j]]
+        for k in range(j):
+            rest -= factor[last + k] * factor[j * MAX_ROWS + k]
+        if j < count:
+            factor[last + j] = rest * factor[j * MAX_ROWS + j]
+        else:
+            factor[last + j] = 1.0 / math.sqrt(max(rest, 1e-12 * product))
+
+
+@kernel
+def _hold(pool: Record, position: int, count: int) -> None:
+    """Take one of the `count` free rows out. Givens rotations fold its column into those that follow."""
+    factor = pool.factor
+    cosines, sines = pool.direction, pool.sines
+    for i in range(position, count - 1):
+        pool.free[i], new, old = pool.free[i + 1], i * MAX_ROWS, (i + 1) * MAX_ROWS
+        for j in range(position):
+            factor[new + j] = factor[old + j]
+        folded = factor[old + position]
+        for j in range(position, i):
+            entry = factor[old + j + 1]
+            factor[new + j] = cosines[j] * entry + sines[j] * folded
+            folded = cosines[j] * folded - sines[j] * entry
+        diagonal = 1.0 / factor[old + i + 1]
+        factor[new + i] = inverse = 1.0 / math.sqrt(diagonal * diagonal + folded * folded)
+        cosines[i], sines[i] = diagonal * inverse, folded * inverse
 
 
 @kernel
@@ -47,8 +69,9 @@ def _move(pool: Record, row: int, value: float) -> None:
     """Set one multiplier, and keep `residuals` at b − G y."""
     change, residuals, products = value - pool.multipliers[row], pool.residuals, pool.products
     pool.multipliers[row] = value
-    for k in range(pool.size):
-        residuals[k] -= change * products[row * MAX_ROWS + k]
+    first = np.uint64(row * MAX_ROWS)  # an index that cannot be negative lets the loop be vectorised
+    for k in range(np.uint64(pool.size)):
+        residuals[k] -= change * products[first + k]
 
 
 @kernel
@@ -91,17 +114,16 @@ def solve(pool: Record) -> None:
         if value > 0.0:
             _move(pool, row, value)
             if value < HEAVIEST:
-                pool.free[count], count = row, count + 1
-    _factorise(pool, 0, count)
+                _release(pool, row, count)
+                count += 1
     for _ in range(6 * pool.size):
-        changed = _step(pool, count)
-        if changed >= 0:
+        blocked = _step(pool, count)
+        if blocked >= 0:
+            _hold(pool, blocked, count)
             count -= 1
-            for i in range(changed, count):
-                pool.free[i] = pool.free[i + 1]
-        else:
-            row = _most_wanted(pool)
-            if row < 0:
-                break
-            pool.free[count], changed, count = row, count, count + 1
-        _factorise(pool, changed, count)
+            continue
+        row = _most_wanted(pool)
+        if row < 0:
+            break
+        _release(pool, row, count)
+        count += 1

@@ -62,7 +62,10 @@ POOL = np.dtype(
         ("first_new", "i8"),  # no scenario before this one has been added since they last climbed
         ("cost_range", "f8"),
         ("penalty_scales", "i8"),  # the address of those parameters of the game with a penalty
-        ("penalty_weight", "i8"),  # the row of its invariants that holds its weight
+        (
+            "penalty_weight",
+            "i8",
+        ),  # the row of its invariants that holds its weight; -1 if the penalty is constant
         ("visits", "i8"),  # how many plans `visited` has been given
         ("explored", "i8"),  # whether this solve has run a multi-start
         ("weight", "f8"),  # of the excess against the cost, in the line search
@@ -71,7 +74,8 @@ POOL = np.dtype(
         ("undefined", "i8"),  # a place at which a constraint was not a number, or -1
         # The dual of the quadratic program, and the memory in which it is solved.
         *fields_of("i8", "size", "max_size"),
-        *((name, "f8", (MAX_ROWS,)) for name in ("levels", "multipliers", "saved", "residuals", "direction")),
+        *((name, "f8", (MAX_ROWS,)) for name in ("levels", "multipliers", "saved", "residuals")),
+        *((name, "f8", (MAX_ROWS,)) for name in ("direction", "sines")),
         ("free", "i8", (MAX_ROWS,)),
         *((name, "f8", (MAX_ROWS * MAX_ROWS,)) for name in ("products", "factor")),
     ]

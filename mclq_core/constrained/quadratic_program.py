@@ -91,7 +91,10 @@ def _multiply_gradients(work: Record, pool: Record, first: int) -> None:
     """Write the `offsets` of the rows from `first` on, and their `products` under M⁻¹ with all rows."""
     size, pivots, weighted = pool.size, rows(work.pivots), rows(work.offsets)
     for block in range(first // LANES, (size + LANES - 1) // LANES):
-        own, gradient = _offsets(pool, block), pool.batches[block - 1].gradient if block else pool.cost_gradient
+        own, gradient = (
+            _offsets(pool, block),
+            pool.batches[block - 1].gradient if block else pool.cost_gradient,
+        )
         invoke(
             pool.lq_offsets, work.steps, work.game.parameters, work.invariants, work.reference_robot,
             work.reference_human, work.reference_states, gradient, work.gains, work.pivots, own,
@@ -138,7 +141,10 @@ def _mix_offsets(work: Record, pool: Record, share: float) -> None:
     mixed = rows(work.offsets)
     plans.clear(work.offsets)
     for block in range((pool.size + LANES - 1) // LANES):
-        multipliers, offsets = share * _multipliers(pool, block * LANES, pool.size), rows(_offsets(pool, block))
+        multipliers, offsets = (
+            share * _multipliers(pool, block * LANES, pool.size),
+            rows(_offsets(pool, block)),
+        )
         for i in range(work.offsets.rows):
             mixed[i] += multipliers * offsets[i]
     for i in range(work.offsets.rows):

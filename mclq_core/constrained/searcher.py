@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from mclq_core.search.workspace import allocate
 from mclq_core.searcher import Request, Searcher
 
 _PENALTY = "the penalty"  # the name of its cost term and of its parameters; no user's name has a space
+_DRAWS_REACH = 2.0  # times σ, by which the KL margin's draws are taken to go beyond their mean
 _ROWS_AN_ACTION, _FEWEST_BATCHES = 3, 18  # two thirds of the rows are for scenarios, and the rest for bounds
 
 
@@ -67,7 +69,8 @@ class ConstrainedSearcher(Searcher):
         for name, address in kernels.items():
             pool[name] = address
         (weight,) = parameters_from(model.parameter_count, 1)
-        pool["penalty_weight"] = list(map(id, self._rough_game._centred.definitions)).index(id(weight))
+        invariants = self._rough_game._centred.definitions
+        pool["penalty_weight"] = next((i for i, each in enumerate(invariants) if each is weight), -1)
         pool["penalty_scales"] = self._rough_game._parameters[_PENALTY][1:].ctypes.data
         self._arrays = self._allocate()
         centred = game._centred
@@ -95,6 +98,9 @@ class ConstrainedSearcher(Searcher):
         self._rough.reset(seed + 1)
 
     def solve(self, request: Request) -> Plan:
+        if request.sigma:  # random draws would move each scenario's limit from lane to lane
+            widened = (math.sqrt(request.margin) + _DRAWS_REACH * request.sigma) ** 2
+            request = request._replace(margin=widened, sigma=0.0)
         return dataclasses.replace(super().solve(request), violation=float(self._pool["violation"]))
 
     def _run(self, request: Request) -> None:
@@ -116,12 +122,14 @@ class ConstrainedSearcher(Searcher):
             return True
         kernel, values = int(self._pool["constraint_values"]), self._arrays["values"]
         self.space.call(kernel, robot, human, values)
-        states = np.concatenate([game.rollout(state, *pair).states[:-1] for pair in zip(robot, human, strict=True)])
+        states = np.concatenate(
+            [game.rollout(state, *pair).states[:-1] for pair in zip(robot, human, strict=True)]
+        )
         columns = {"x": states.T, "u": np.concatenate(robot).T, "w": np.concatenate(human).T}
         columns["t"] = np.tile(np.arange(game.horizon), (1, LANES))
         columns["p"] = np.broadcast_to(game._values[:, None], (len(game._values), len(states)))
         exact = np.array(evaluate(model.by_step(model.constraints, model.next_state), columns))
         rough = values.reshape(-1, game.horizon, LANES).swapaxes(1, 2).reshape(exact.shape)
         scales = self._arrays["scales"][:, :1]
-        near = abs(exact * scales) < 1
-        return bool((abs(rough - exact) * scales)[near].max(initial=0) > layout.SLACK / 4)
+        with np.errstate(invalid="ignore"):  # a rollout may run away
+            return bool(((abs(rough - exact) - 1e-4 * abs(exact)) * scales > layout.SLACK / 4).any())

@@ -49,7 +49,8 @@ def _weigh(pool: Record, rough: Record, turn: int) -> None:
     for number in range(LANES):
         lightness = max(1.0 - turn / _RISING_TURNS, 0.0) * (1.0 - number / (LANES - 1))
         weights = where(only_lane(number), _HEAVIEST * (lightest / _HEAVIEST) ** lightness, weights)
-    rows(rough.invariants)[pool.penalty_weight] = pool.cost_range * weights
+    if pool.penalty_weight >= 0:
+        rows(rough.invariants)[pool.penalty_weight] = pool.cost_range * weights
 
 
 @kernel

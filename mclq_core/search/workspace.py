@@ -85,7 +85,9 @@ class Workspace:
             self.arrays[name][:] = plans.T.reshape(-1, LANES)
         buffers = [*(self.arrays[name] for name in ("invariants", "robot", "human", "states")), *extra]
         function = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * (2 + len(buffers)))(address)
-        function(self.fields["steps"], self.fields["game"]["parameters"], *(each.ctypes.data for each in buffers))
+        function(
+            self.fields["steps"], self.fields["game"]["parameters"], *(each.ctypes.data for each in buffers)
+        )
 
     def bound(self, name: str, bounds: Box | Ball, groups: int) -> None:
         self.arrays[name] = low, high = np.array([bounds.low, bounds.high], dtype=float)

@@ -27,9 +27,9 @@ TURNS = (1j, -1j, -0.4)  # left, right and back, as shares of the top speed, whi
 FEWEST_ITERATIONS = 3  # the first only picks a candidate, and a plan needs two more to keep up with its task
 
 BARRIER_FENCE_GAIN = 3.0  # 1/s at which the barrier filter lets the gap to the fence close
-# The best that benchmarks/tune_drone.py found. There MPPI ties at 2 and 4 knots, and flies more laps at 2.
+# The best that benchmarks/tune_drone.py found.
 BASELINES: dict[str, dict[str, Any]] = {
     "cbf": {"gain": 8, "ahead": 0.5, "swerve": 4},
     "mppi": {"samples": 256, "temperature": 1, "noise": 0.1, "knots": 2},
-    "ilq": {"penalty": 10, "damping": 20, "iterations": 2},
+    "ilq": {"penalty": 1000, "damping": 20, "iterations": 2},
 }
