@@ -119,7 +119,8 @@ PROBLEMS = {
     "short-track": Problem(
         cart_pole_rates,
         lambda x, u, w: (x[0] - 1) ** 2 + 10 * x[1] ** 2 + 0.1 * (x[2] ** 2 + x[3] ** 2) + 0.01 * u[0] ** 2,
-        within(10), within(0.05), [[0, 0.1, 0, 0], [0.2, -0.1, 0, 0.5], [-0.4, 0.05, 1, 0], [0, -0.1, 0.5, 0]],
+        within(10), within(0.05),
+        [[0, 0.1, 0, 0], [0.2, -0.1, 0, 0.5], [-0.4, 0.05, 1, 0], [0, -0.1, 0.5, 0]],
         dt=0.04, constraints=lambda x: [x[0] - 0.45, -0.6 - x[0], x[1] ** 2 - 0.3**2],
     ),
     # A rocket must stay within a cone above its pad, and nearly upright.

@@ -2,7 +2,8 @@
 
 Both problems use single shooting with exact Hessians. Their solvers are built before anything is timed.
 With constraints, a plan must keep them all under every reply, and each round also adds the replies that do
-most harm to the constraints that are nearest to breaking.
+most harm to the constraints. A few replies cannot cover every step, so the later rounds also back off from
+the constraints by the small violation that is left.
 """
 
 import warnings
@@ -14,7 +15,8 @@ from adversary import openings, threats
 warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)  # the games use ufuncs
 
 CUTS, OPENINGS, TOLERANCE = 8, 6, 1e-3
-BREACHES, BACK_OFF = 2, 0.005  # replies a round, and how far short of a constraint a plan stops
+THREATS, BREACHES = 12, 2  # constraints and steps that are attacked in a round, and replies that are kept
+LEAST_BACK_OFF, MOST_BACK_OFF, BACK_OFF_FROM = 0.002, 0.1, 4  # in their own units, and in rounds
 QUIET = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-4, "max_iter": 200}}
 
 
@@ -52,14 +54,14 @@ class CuttingPlanes:
         aim, limits = casadi.SX.sym("aim", scores.numel()), _limits(human, problem.human, problem.margin)
         attack = {"x": w, "p": casadi.vertcat(start, u, aim), "f": -casadi.dot(aim, scores)}
         self._attack = casadi.nlpsol("attack", "ipopt", attack | {"g": casadi.vertcat(*limits)}, QUIET)
-        self._aims, self._defences = np.eye(scores.numel()), []
+        self._aims, self._defences, back_off = np.eye(scores.numel()), [], casadi.SX.sym("back_off")
         for done in range(CUTS):
             cuts = casadi.SX.sym("cuts", w.numel(), 1 + done * (1 + BREACHES * bool(problem.constraints)))
             under = [played(start, u, cut) for cut in casadi.horzsplit(cuts)]
-            above = [casadi.vertcat(cost - level, values + BACK_OFF) for cost, values in under]
+            above = [casadi.vertcat(cost - level, values + back_off) for cost, values in under]
             defence = {
                 "x": casadi.vertcat(level, u),
-                "p": casadi.vertcat(start, casadi.vec(cuts)),
+                "p": casadi.vertcat(start, casadi.vec(cuts), back_off),
                 "f": level,
                 "g": casadi.vertcat(*above, *_limits(robot, problem.robot)),
             }
@@ -80,7 +82,7 @@ class CuttingPlanes:
     def _worst_breaches(self, start, robot):
         """(value, reply) for the few worst of the constraints that look nearest to breaking."""
         problem, tried = self._problem, openings(self._problem, 100)
-        near = threats(problem, start, robot.reshape(problem.horizon, -1), tried, OPENINGS)
+        near = threats(problem, start, robot.reshape(problem.horizon, -1), tried, THREATS)
         count = (len(self._aims) - 1) // problem.horizon
         found = [
             self._worst_reply(start, robot, [tried[..., worst].T.ravel()], 1 + step * count + constraint)
@@ -93,16 +95,21 @@ class CuttingPlanes:
         problem, steps = self._problem, self._problem.horizon
         low, high = np.tile(problem.robot.low, steps), np.tile(problem.robot.high, steps)
         robot, cuts, visited = (low + high) / 2, [0 * self._openings[0]], []
-        for defend in self._defences:
+        back_off = LEAST_BACK_OFF
+        for done, defend in enumerate(self._defences, 1):
             guess = np.r_[max(float(self._played(start, robot, cut)[0]) for cut in cuts), robot]
             box = {"lbx": np.r_[-np.inf, low], "ubx": np.r_[np.inf, high]}
-            result = defend(x0=guess, p=np.concatenate([start, *cuts]), ubg=0, **box)["x"].full().ravel()
+            result = (
+                defend(x0=guess, p=np.r_[start, np.ravel(cuts), back_off], ubg=0, **box)["x"].full().ravel()
+            )
             level, robot = result[0], problem.robot.clip(result[1:].reshape(steps, -1)).ravel()
             value, reply = self._worst_reply(start, robot, [cuts[-1], *self._openings])
             breaches = self._worst_breaches(start, robot) if problem.constraints else []
             violation = max([0.0, *(breach for breach, _ in breaches)])
             visited.append((robot.reshape(steps, -1), reply.reshape(steps, -1), value, violation))
             cuts += [*(response for _, response in breaches), reply]
+            if done >= BACK_OFF_FROM:
+                back_off = min(back_off + 1.5 * violation, MOST_BACK_OFF)
             if value - level <= TOLERANCE * abs(value) and not violation:
                 break
         return min(visited, key=lambda each: (each[3], each[2]))

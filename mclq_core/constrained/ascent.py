@@ -1,4 +1,4 @@
-"""Find the worst response for each scenario of a batch, by projected gradient ascent with secant step sizes."""
+"""Find each scenario's worst response, by projected gradient ascent with secant step sizes."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ def _project_person(work: Record, first: int) -> None:
 
 @kernel
 def _propose(work: Record, batch: Record) -> tuple[Lanes, Lanes]:
-    """Write a step up `human_gradient` to `trial`. Returns the gain that it promises, and its squared length."""
+    """Write a step up `human_gradient` to `trial`. Returns its promised gain and its squared length."""
     response, gradient, trial = rows(batch.response), rows(work.human_gradient), rows(work.trial)
     reach, steps, square = rows(work.reach), work.steps, fill(1e-36)
     for j in range(work.game.p):

@@ -1,7 +1,7 @@
 """Minimise ½ y'G y − b'y over 0 ≤ y ≤ HEAVIEST by an active-set method, starting from the last y.
 
-G is `products`, with rows MAX_ROWS apart; b is `levels`; and y is `multipliers`. `free` lists the entries of y
-that are at neither bound, and `factor` holds the Cholesky factor of their part of G.
+G is `products`, with rows MAX_ROWS apart; b is `levels`; and y is `multipliers`. `free` lists the entries
+of y that are at neither bound, and `factor` holds the Cholesky factor of their part of G.
 """
 
 from __future__ import annotations

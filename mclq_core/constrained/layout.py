@@ -65,7 +65,7 @@ POOL = np.dtype(
         (
             "penalty_weight",
             "i8",
-        ),  # the row of its invariants that holds its weight; -1 if the penalty is constant
+        ),  # the row of its invariants that holds its weight, or -1
         ("visits", "i8"),  # how many plans `visited` has been given
         ("explored", "i8"),  # whether this solve has run a multi-start
         ("weight", "f8"),  # of the excess against the cost, in the line search

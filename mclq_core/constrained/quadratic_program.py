@@ -1,10 +1,11 @@
 """The LQ step under constraints. With cuts of cost f_i and scenarios of value c_j, a step d minimises
 
-    max_i (f_i + g_i'd) + ½ d'M d + ρ Σ max(c_j + a_j'd + slack, 0).
+    max_i (f_i + g_i'd) + ½ d'M d + HEAVIEST · Σ max(c_j + a_j'd + SLACK, 0).
 
-By duality d = −M⁻¹ (Σ α_i g_i + Σ μ_j a_j), where the α ≥ 0 sum to one and 0 ≤ μ ≤ ρ. The Riccati recursion
-gives M⁻¹ of each gradient, so what is left is a small program in the multipliers y = (α, μ). ρ is `HEAVIEST`,
-so large that it matters only where no step can keep the constraints. Costs are in units of their range here.
+That weight is so large that it matters only where no step can keep the constraints. By duality
+d = −M⁻¹ (Σ α_i g_i + Σ μ_j a_j), where the α ≥ 0 sum to one and 0 ≤ μ ≤ HEAVIEST. The Riccati recursion gives
+M⁻¹ of each gradient, so what is left is a small program in the multipliers y = (α, μ). Costs are in units of
+their range here. A *block* is LANES rows of the program: the cuts, or a batch.
 """
 
 from __future__ import annotations

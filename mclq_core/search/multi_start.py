@@ -26,10 +26,8 @@ _DRAWS = 3  # random plans, of which each lane starts from the best
 _SWITCH, _DEPTH = 1.2, 3.0  # in horizons, and in the way from the best plan: the ranges that are drawn from
 TURNS, _STEP_SIZE, _DECAY, _MOMENTUM = 12, 0.6, 0.82, 0.7  # the step size is in half-widths of the bounds
 _LQ_DECAY = 0.9  # LQ steps have a trust region too, and so may stay longer
-_SECOND_LEG, _FROM_MIDDLE = (
-    1.5,
-    0.8,
-)  # of a manoeuvre: horizons at most, and the share not round the best plan
+_SECOND_LEG = 1.5  # of a manoeuvre, in horizons, at most
+_FROM_MIDDLE = 0.8  # the share of manoeuvres that leave the middle of the bounds, and not the best plan
 _CLIMBS, _LAST_CLIMBS = 2, 8  # a turn, for a human who has no hint
 _CLIMB_STEP_SIZE, _LEAST_CLIMB_STEP_SIZE = 0.2, 0.03  # of the robot's step size, and beyond it
 SAME = 0.06  # the mean square distance within which two lanes have found the same plan
