@@ -57,9 +57,9 @@ def measure(problem, starts):
     for start in starts:
         solves, seconds = [], []
         for _, plan in planners:
-            began = time.perf_counter()
+            began = time.process_time()
             solves.append(plan(start))
-            seconds.append(time.perf_counter() - began)
+            seconds.append(time.process_time() - began)
         robots, replies, values, violations = map(np.array, zip(*solves, strict=True))
         true = worst_cases(problem, start, robots, replies)
         breach = worst_breaches(problem, start, robots) if problem.constraints else np.zeros(len(true))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -24,6 +25,15 @@ import importlib.util, mclq_core, sys
 assert importlib.util.find_spec("rclpy") is None and mclq_core.__file__.startswith(sys.prefix)
 print(mclq_core.Pilot.from_parameters({}).step(0.0, (1.5, 0, 1), {"ann": (0, -2, 1.6)}).status)
 """
+NEED_NO_ROS = (
+    "test/core/test_constrained.py",
+    "test/ros/analysis/test_replay.py",
+    "test/ros/analysis/test_report.py",
+    "test/ros/console/test_server.py",
+    "test/ros/recordings",
+    "--ignore=test/ros/recordings/writing",
+    "test/ros/study/test_statistics.py",
+)
 
 
 def environment(**extra):
@@ -132,6 +142,21 @@ def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel
     assert list(tmp_path.glob("results/**/*.csv"))
 
     assert "[ros] extra" in call("venv/bin/mclq", "demo", cwd=tmp_path, status=2).stderr
+
+
+def test_the_lowest_declared_version_of_each_dependency_passes_the_tests_that_use_it(tmp_path):
+    uv, python = shutil.which("uv", path=Path(sys.prefix, "bin")), tmp_path / "venv" / "bin" / "python"
+    call(uv, "venv", "--python", "<3.12", "venv", cwd=tmp_path)  # they have no wheels for a later one
+    declared = (ROOT / "pyproject.toml").read_text()
+    floors = dict(re.findall(r'"([\w-]+)>=([\d.]+)"', declared[declared.index("dependencies") :]))
+    wanted = [
+        f"{name}>={floor}" for name, floor in floors.items() if name != "pybullet"
+    ]  # that would be compiled
+    call(uv, "pip", "install", "-p", python, "--resolution", "lowest-direct", *wanted, cwd=tmp_path)
+    call(uv, "pip", "install", "-p", python, "-c", "requirements/test.txt", "pytest", "hypothesis", cwd=ROOT)
+    assert f"numba=={floors['numba']}" in call(uv, "pip", "freeze", "-p", python, cwd=tmp_path).stdout
+    chosen = "-m", "not flight", "-k", "not browser"
+    call(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *chosen, *NEED_NO_ROS, cwd=ROOT)
 
 
 @pytest.mark.parametrize("options", [(), ("--symlink-install",)], ids=["copied", "symlinked"])
