@@ -17,6 +17,6 @@ class Plan:
     seed_value: float  # the cost of the plan that the search began from, against the worst response found
     robot_acceptance: float  # the share of the outer chain's proposals that passed
     human_acceptance: float  # the same for the inner chains
-    iterations: int  # outer iterations done: fewer than M where the deadline came first
+    iterations: int  # outer iterations done: under M after a deadline, and over M to keep a constraint
     regularisation: float  # the most that the LQ seed added to a weight to have a saddle point; else 0
     violation: float = 0.0  # the most by which any response found breaks a constraint; 0 where all hold

@@ -119,7 +119,7 @@ def call_library(function: Callable[..., Any], *args: Any, **options: Any) -> An
         function = _FROM_SCIPY[name]
     elif (
         function in _REWRITTEN
-        or isinstance(function, np.ufunc)
+        or isinstance(getattr(function, "__self__", function), np.ufunc)  # its `reduce` too
         or function in (np.min, np.max, np.any, np.all)
     ):
         args = tuple(traced(np.asarray(arg)) if isinstance(arg, list | tuple) else arg for arg in args)

@@ -14,6 +14,7 @@ from mclq_core.compiler.arrays import traced
 from mclq_core.compiler.expression import CONDITIONS, STEP, Expr, in_order, inputs, intern, lift
 from mclq_core.compiler.graphs import reading, substitute
 from mclq_core.compiler.large_arrays import LARGE, LargeArray
+from mclq_core.compiler.pieces import pieces
 from mclq_core.compiler.samples import Samples, verify
 from mclq_core.compiler.tables import Table
 from mclq_core.compiler.tracing import Outputs, label_of, trace_twice
@@ -140,12 +141,15 @@ class Model:
         constraints: list[Expr],
     ) -> None:
         (self.x, self.u, self.w), self.parameter_count = (symbols[name] for name in "xuw"), parameter_count
-        self.next_state, self.intercept, self.constraints = next_state, intercept, constraints
+        self.next_state, self.intercept = next_state, intercept
+        split = [self._pieces(constraint) for constraint in constraints]
+        self.constraints = [piece for own in split for piece in own]
+        self.constraint_numbers = [number for number, own in enumerate(split) for _ in own]  # as the user's
         self.stage_terms, self.terminal_terms = stage_terms, terminal_terms
         self.stage_cost = sum(stage_terms.values(), lift(0))
         self.terminal_cost = sum(terminal_terms.values(), lift(0))
         costs = list(stage_terms.values()), list(terminal_terms.values())
-        self._groups = [next_state, *costs, intercept, constraints]
+        self._groups = [next_state, *costs, intercept, self.constraints]
         self._nodes = in_order(root for group in self._groups for root in group)
 
         # Where each table begins in the game's constants, which start with the parameters.
@@ -160,6 +164,11 @@ class Model:
     def reads_actions(self, constraint: Expr) -> bool:
         """Such a constraint holds at steps 0 to T − 1, and any other at steps 1 to T."""
         return id(constraint) in reading([constraint], [*self.u, *self.w])
+
+    def _pieces(self, constraint: Expr) -> list[Expr]:
+        """Unless that would change the steps at which one of them holds."""
+        found, kind = pieces(constraint), self.reads_actions(constraint)
+        return found if all(self.reads_actions(piece) == kind for piece in found) else [constraint]
 
     def by_step(self, constraints: list[Expr], next_state: list[Expr]) -> list[Expr]:
         """This model's constraints, or their centred form, as functions of the step that decides them."""

@@ -32,7 +32,8 @@ class NumpyFunction:
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self.__original__, name)
-        return NumpyFunction(found) if is_spline(self.__original__) and callable(found) else found
+        may_get_symbols = is_spline(self.__original__) or isinstance(self.__original__, np.ufunc)
+        return NumpyFunction(found) if may_get_symbols and callable(found) else found
 
 
 def _isinstance(value: Any, kinds: Any) -> bool:

@@ -25,7 +25,8 @@ _SMALL_CATCH_UP = 0.5  # of the lag behind the best plan
 _SMALL_RELIEF = 0.2  # of an excess that no step can remove
 _SETTLED = 2  # stalls in a row
 _BETTER = 1e-3  # of the best plan's cost, for a new one to be worth the full attack
-_REPAIRS, _STUCK = 6, 0.9  # steps after that attack, and the share of the excess left at which they end
+_REPAIRS, _STUCK = 8, 0.9  # steps after that attack, and the share of the excess left at which one stalls
+_REPAIR_DAMPING = 1.0  # at least, so that a repair moves the plan no further than it must
 _TOLERATED = 0.4 * SLACK  # of excess, which leaves a tenth of the slack for rounding
 _OVERTIME = 3  # times M, for as long as no plan keeps the constraints
 
@@ -65,25 +66,26 @@ def _descend(work: Record, pool: Record) -> None:
 
 
 @kernel
-def _attack_and_repair(work: Record, pool: Record) -> float:
+def _attack_and_repair(work: Record, pool: Record, repairs: int) -> float:
     """Step until the full attack breaks nothing, or the steps no longer help. Returns what it breaks."""
-    violation = excess = math.inf
-    for left in range(_REPAIRS if work.outer else 0, -1, -1):
+    violation, excess, stalls = math.inf, math.inf, 0
+    for left in range(repairs, -1, -1):
         violation = scouting.sharpen(work, pool)
-        last = left == 0 or expired(work) or pool.excess > _STUCK * excess
+        stalls = stalls + 1 if pool.excess > _STUCK * excess else 0
+        last = left == 0 or expired(work) or stalls == _SETTLED
         if pool.excess < _TOLERATED or last:
             violation = scouting.attack(work, pool)
             if (pool.excess < _TOLERATED and violation == 0.0) or last:
                 break
-        excess = pool.excess
+        excess, work.progress.damping = pool.excess, max(work.progress.damping, _REPAIR_DAMPING)
         steps.iterate(work, pool)
     return violation
 
 
 @kernel
-def _challenge_best(work: Record, pool: Record) -> None:
+def _challenge_best(work: Record, pool: Record, repairs: int) -> None:
     """A plan that keeps the constraints beats any that does not. Of two that do not, the excess decides."""
-    violation = _attack_and_repair(work, pool)
+    violation = _attack_and_repair(work, pool, repairs)
     kept_plans.attack(work, work.current)
     if violation == 0.0:
         wins = pool.violation > 0.0 or work.current.value < work.best.value
@@ -136,10 +138,12 @@ def solve(record: Array, pool_record: Array, rough_record: Array) -> None:
         _find_start(work, pool, rough, min(1 + work.outer // _ITERATIONS_FOR_EACH, _FIRST_MULTI_STARTS))
     while True:
         steps.begin(work, pool)
+        if work.warm and pool.violation == math.inf and pool.excess < _TOLERATED:
+            _challenge_best(work, pool, 0)  # a last plan that is still safe must not be lost
         _descend(work, pool)
         starts.visit(work, pool)
         if pool.violation == math.inf or _lag(work, pool) < -_BETTER * abs(work.best.value):
-            _challenge_best(work, pool)
+            _challenge_best(work, pool, _REPAIRS if work.outer else 0)
         if _iterations_left(work, pool) <= 0:
             break
         work.report.iterations += 1

@@ -28,7 +28,8 @@ from mclq_core.search.rollouts import have_run_away
 
 NEAR = 0.01  # of its range: a constraint within this of breaking gets a scenario
 _FAR = 0.03  # and one beyond this loses it
-_SAME = 0.1 * SLACK  # two scenarios of one place whose values differ by less are twins
+# Two scenarios of one place are twins if their values, and their gradients by a share, differ by less.
+_SAME, _SAME_PULL = 0.1 * SLACK, 0.05
 _RIVAL = 0.1  # of its value, by which a response must beat a place's scenario to get one too
 _BROKEN = 1e12  # the value of a constraint that is not a number
 
@@ -184,9 +185,22 @@ def _drop(work: Record, pool: Record, index: int) -> None:
     if index < last:
         place = place_of(work, pool, last)
         _replace(work, pool, index, place, pool.batches[last // LANES], last % LANES)
+        to, source = pool.batches[index // LANES], pool.batches[last // LANES]
+        plans.copy_lane(to.gradient, index % LANES, source.gradient, last % LANES)
         pool.multipliers[LANES + index] = pool.multipliers[LANES + last]
         if doubles(pool.keeper)[place] == last:
             doubles(pool.keeper)[place] = index
+
+
+@kernel
+def _pull_alike(pool: Record, index: int, other: int) -> bool:
+    """Two that tie may still differ, as a push to each side of a gap does."""
+    one, two = pool.batches[index // LANES].gradient, pool.batches[other // LANES].gradient
+    apart = size = 0.0
+    for i in range(one.rows):
+        a, b = floats(one)[i * LANES + index % LANES], floats(two)[i * LANES + other % LANES]
+        apart, size = apart + (a - b) * (a - b), size + a * a
+    return apart <= _SAME_PULL * _SAME_PULL * size
 
 
 @kernel
@@ -199,10 +213,10 @@ def drop_idle(work: Record, pool: Record) -> None:
     for index in range(pool.count - 1, -1, -1):
         place, value = place_of(work, pool, index), value_of(pool, index)
         is_worst = value > doubles(pool.covered)[place] - _SAME
-        if is_worst and keeper[place] >= 0.0:
+        if is_worst and keeper[place] >= 0.0 and _pull_alike(pool, index, int(keeper[place])):
             multipliers[LANES + int(keeper[place])] += multipliers[LANES + index]
             _drop(work, pool, index)
-        elif multipliers[LANES + index] == 0.0 and not (is_worst and value > -_FAR):
+        elif multipliers[LANES + index] == 0.0 and not (is_worst and value > -_FAR and keeper[place] < 0.0):
             _drop(work, pool, index)
         elif is_worst:
             keeper[place] = index

@@ -110,7 +110,8 @@ class ConstrainedSearcher(Searcher):
         self._rough._pose(request)
         chain.solve(self.space.record, self._record, self._rough.space.record)
         if (place := int(self._pool["undefined"])) >= 0 and not self.space.fields["report"]["broken"]:
-            self._warm, (index, step) = False, divmod(place, game.horizon)
+            self._warm, (piece, step) = False, divmod(place, game.horizon)
+            index = game._model.constraint_numbers[piece]
             raise GameError(
                 f"Constraint {index} is nan near step {step}. It must be a number for all actions."
             )

@@ -30,7 +30,7 @@ from mclq_core.search.layout import Lanes, Record
 from mclq_core.search.multi_start import SAME, TURNS
 
 _LIGHTEST, _HEAVIEST = 0.1, 10.0  # weights, in ranges of the cost
-_LIGHTEST_IF_UNSAFE = 3.0  # once descents have been tried, and none has kept the constraints
+_CAUTIOUS = 30.0  # times both, once descents have been tried and none has kept the constraints
 _RISING_TURNS = 10
 _RESPOND_EVERY = 3  # turns; the responses take most of a multi-start's time
 
@@ -44,13 +44,13 @@ def prepare(work: Record, pool: Record, rough: Record) -> None:
 
 
 @kernel
-def _weigh(pool: Record, rough: Record, turn: int) -> None:
-    lightest, weights = _LIGHTEST_IF_UNSAFE if 0.0 < pool.violation < math.inf else _LIGHTEST, fill(0.0)
+def _weigh(pool: Record, rough: Record, turn: int, factor: float) -> None:
+    weights = fill(0.0)
     for number in range(LANES):
         lightness = max(1.0 - turn / _RISING_TURNS, 0.0) * (1.0 - number / (LANES - 1))
-        weights = where(only_lane(number), _HEAVIEST * (lightest / _HEAVIEST) ** lightness, weights)
+        weights = where(only_lane(number), _HEAVIEST * (_LIGHTEST / _HEAVIEST) ** lightness, weights)
     if pool.penalty_weight >= 0:
-        rows(rough.invariants)[pool.penalty_weight] = pool.cost_range * weights
+        rows(rough.invariants)[pool.penalty_weight] = factor * pool.cost_range * weights
 
 
 @kernel
@@ -78,14 +78,17 @@ def explore(work: Record, pool: Record, rough: Record, first: bool) -> None:
     plans.copy(rough.best.plan, work.best.plan)
     plans.copy(rough.current.plan, work.seed.plan)
     plans.copy(rough.current.responses, work.current.responses)
-    _weigh(pool, rough, 0)
+    factor = 1.0
+    if 0.0 < pool.violation < math.inf:  # the starts that are left looked cheap only under a light penalty
+        factor, rows(work.start_costs)[0] = _CAUTIOUS, fill(math.inf)
+    _weigh(pool, rough, 0, factor)
     multi_start.draw_manoeuvres(rough)
     if first:
         proposals.add_candidates(rough)
     step_size, aim, trust = multi_start.begin(rough)
     for turn in range(TURNS + 1):
         last = turn == TURNS or expired(work)
-        _weigh(pool, rough, TURNS if last else turn)
+        _weigh(pool, rough, TURNS if last else turn, factor)
         if last or turn % _RESPOND_EVERY == 0:
             aim = multi_start.respond(rough, turn, last, step_size, aim)
         step_size, trust = multi_start.advance(rough, last, step_size, trust)

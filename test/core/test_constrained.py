@@ -63,6 +63,39 @@ def test_the_violation_is_the_true_one_where_a_speed_limit_and_a_margin_both_bin
     assert safe > 50
 
 
+def test_an_arm_keeps_every_one_of_its_points_from_a_hand():
+    """The least of nine distances has nine peaks. The hand can be anywhere in a growing rectangle."""
+
+    def points(angles):
+        turns, links = np.cumsum(angles), np.repeat([0.4, 0.35, 0.2], 3) / 3
+        return np.cumsum(
+            [link * np.array([np.cos(turns[i // 3]), np.sin(turns[i // 3])]) for i, link in enumerate(links)],
+            axis=0,
+        )
+
+    speeds = np.array([0.12, 0.05])
+    game = Game(
+        lambda x, u, w, p: x + 0.1 * np.concatenate([u, w]),
+        lambda x, u, w, p: 10 * np.sum((points(x[:3])[-1] - [0.1, 0.75]) ** 2) + 0.05 * u @ u,
+        state_size=5, robot=Box([-1.5] * 3, [1.5] * 3), human=Box(-speeds, speeds), horizon=20,
+        constraints=lambda x, p: 0.12 - np.minimum.reduce([np.hypot(*at - x[3:]) for at in points(x[:3])]),
+    )  # fmt: skip
+    solver, safe = Solver(game), 0
+    for start in np.random.default_rng(0).uniform(
+        [-0.5, -0.5, -0.5, 0.35, 0.5], [0.3, 1.2, 0.8, 0.8, 0.9], (300, 5)
+    ):
+        solver.reset()
+        plan = solver.solve(start)
+        arm = np.array([points(state[:3]) for state in plan.states[1:]])
+        gaps = np.maximum(abs(arm - start[3:]) - 0.1 * AHEAD[:20, None, None] * speeds, 0)
+        assert plan.violation > 0 or np.linalg.norm(gaps, axis=2).min() >= 0.12
+        if plan.violation == 0:  # and a warm solve keeps what it had
+            safe, again = safe + 1, solver.solve(start, shift=0)
+            assert again.violation == 0
+            assert again.value <= 1.001 * plan.value
+    assert safe > 290
+
+
 def test_a_push_either_way_is_allowed_for():
     """At the prediction the constraint has no slope, so only a random response finds its worst case."""
     game = Game(
