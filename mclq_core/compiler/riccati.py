@@ -180,7 +180,8 @@ def _offsets(code: Rollout) -> None:
     n, gradient, pivots = len(x), inputs("gradient", m), inputs("pivot", m)
     gains, (costate, costate_at) = inputs("gain", m * (n + m)), code.local("costate", n)
     carried = pullback([model.next_state[i] for i in model.robot_states], costate, x + model.u)
-    linear, steps = [own + part for own, part in zip([lift(0)] * n + gradient, carried, strict=True)], []
+    linear = [own + part for own, part in zip([lift(0)] * n + gradient, carried, strict=True)]
+    steps: list[Expr] = []
     for j in reversed(range(m)):
         steps.insert(0, -linear[n + j] / pivots[j])
         for i in range(n + j):
