@@ -1,7 +1,8 @@
 """Tune every method of the `games` experiment by the same search, on seeds that the experiment never uses.
 
 Each method gets the same number of random settings. The better quarter are tried on three times the seeds,
-and of those within 1% of the method's lowest mean cost, the quickest wins.
+and the best of those wins. Among settings within 1% of the lowest mean cost, the quicker is the better.
+Each method's finalists are printed, the best first.
 """
 
 import argparse
@@ -17,7 +18,7 @@ from mclq_ros.experiments.trials import workers
 MARGINS, PENALTIES = (0, 0.03, 0.3, 1), (3, 30, 300, 10_000)
 LQ = {"penalty": PENALTIES, "iterations": (1, 2, 4, 8), "damping": (0, 0.03, 0.3, 3)}
 SPACES = {
-    "mclq": {"margin": MARGINS, "beta": (1, 10, 100), "outer": (4, 8, 16, 32), "inner": (0, 1, 2)},
+    "mclq": {"margin": MARGINS, "beta": (1, 10, 100), "outer": (1, 2, 4, 8, 16, 32), "inner": (0, 1, 2)},
     "printed": {"margin": MARGINS, "beta": (1, 10, 100), "outer": (30, 100, 300), "inner": (1, 2, 5)},
     "ilq": LQ,
     "dare-na": {**LQ, "sweeps": (1, 2, 4, 8)},
@@ -36,6 +37,11 @@ def judged(run, game, method, settings, seeds):
     return average(rows, "cost").value, average(rows, "ms").value, settings
 
 
+def ranked(rows):
+    lowest = min(cost for cost, _, _ in rows)
+    return sorted(rows, key=lambda row: (max(row[0], lowest + 0.01 * abs(lowest)), row[1]))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("games", nargs="+", choices=("point mass", "driving", "manipulator"))
@@ -52,22 +58,11 @@ def main():
             # Each value of each setting comes up equally often.
             orders = {name: random.permutation(args.settings) % len(values) for name, values in space.items()}
             drawn = [{name: space[name][orders[name][i]] for name in space} for i in range(args.settings)]
-            first = sorted(
-                (judged(run, game, method, each, args.seeds) for each in drawn), key=lambda r: r[0]
-            )
-            final = [
-                judged(run, game, method, row[2], 3 * args.seeds) for row in first[: -(-len(first) // 4)]
-            ]
-            lowest = min(row[0] for row in final)
-            best = min(
-                (row for row in final if row[0] <= lowest + 0.01 * abs(lowest)), key=lambda row: row[1]
-            )
-            for row in final:
-                print(
-                    f"{game}, {method}: cost {row[0]:.2f}, {row[1]:.3f} ms, {row[2]}",
-                    "<-" * (row is best),
-                    flush=True,
-                )
+            first = ranked([judged(run, game, method, each, args.seeds) for each in drawn])
+            finalists = first[: -(-len(first) // 4)]
+            final = ranked([judged(run, game, method, row[2], 3 * args.seeds) for row in finalists])
+            for cost, ms, settings in final:
+                print(f"{game}, {method}: cost {cost:.2f}, {ms:.3f} ms, {settings}", flush=True)
 
 
 if __name__ == "__main__":
