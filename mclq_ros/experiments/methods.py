@@ -16,22 +16,22 @@ Planner = Callable[[np.ndarray, Any], Any]  # (state, prediction) -> something w
 
 SETTINGS: dict[str, dict[str, Settings]] = {
     "point mass": {
-        "mclq": {"margin": math.inf, "beta": 10, "outer": 8, "inner": 2},
-        "printed": {"margin": math.inf, "beta": 10, "outer": 30, "inner": 1},
+        "mclq": {"margin": math.inf, "beta": 1, "outer": 1, "inner": 1},
+        "printed": {"margin": math.inf, "beta": 1, "outer": 30, "inner": 1},
         "ilq": {"iterations": 1},
-        "dare-na": {"iterations": 4, "sweeps": 2},
+        "dare-na": {"iterations": 4, "sweeps": 1},
         "exact": {},
     },
     "driving": {
-        "mclq": {"margin": 0.03, "beta": 100, "outer": 16, "inner": 0},
-        "printed": {"margin": 0.3, "beta": 100, "outer": 300, "inner": 1},
-        "ilq": {"penalty": 300, "iterations": 8, "damping": 0.03},
+        "mclq": {"margin": 0, "beta": 1, "outer": 4, "inner": 1},
+        "printed": {"margin": 0, "beta": 10, "outer": 300, "inner": 2},
+        "ilq": {"penalty": 10_000, "iterations": 8},
         "dare-na": {"penalty": 10_000, "iterations": 8, "sweeps": 1},
     },
     "manipulator": {
-        "mclq": {"margin": 0, "beta": 1, "outer": 16, "inner": 1},
+        "mclq": {"margin": 0, "beta": 10, "outer": 4, "inner": 1},
         "printed": {"margin": 0.3, "beta": 100, "outer": 300, "inner": 1},
-        "ilq": {"penalty": 10_000, "iterations": 8},
+        "ilq": {"penalty": 300, "iterations": 8, "damping": 0.03},
         "dare-na": {"penalty": 300, "iterations": 8, "damping": 0.03, "sweeps": 8},
     },
 }
