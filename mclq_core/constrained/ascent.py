@@ -10,8 +10,11 @@ from mclq_core.search.lanes import fill, invoke, larger, magnitude, peak, root, 
 from mclq_core.search.layout import Buffer, Lanes, Record
 from mclq_core.search.limits import keep_in_margin
 
-_LONGEST = 30.0  # times `reach`, on average: such a step ends where a linear constraint is highest
+_LONGEST = 100.0  # times `reach`, at most: such a step ends where a linear constraint is highest
 _PROJECTIONS = 4
+_SMALL_GAIN = 0.1  # of a constraint's distance from breaking
+_STEEPER = 2.0  # times the first slope
+_LEAST_MOVE = 0.01  # the squared length, in `reach`, of a step that goes anywhere
 
 
 @kernel
@@ -71,19 +74,26 @@ def _project_person(work: Record, first: int) -> None:
 
 
 @kernel
-def _propose(work: Record, batch: Record) -> tuple[Lanes, Lanes]:
+def _steepness(work: Record) -> Lanes:
+    """The largest entry of `human_gradient`, for each `reach`. Its squares could be too small for float32."""
+    gradient, found = rows(work.human_gradient), fill(1e-34)
+    for j in range(work.game.p):
+        for i in range(j * work.steps, (j + 1) * work.steps):
+            found = larger(magnitude(rows(work.reach)[j] * gradient[i]), found)
+    return found
+
+
+@kernel
+def _propose(work: Record, batch: Record, steepness: Lanes) -> tuple[Lanes, Lanes]:
     """Write a step up `human_gradient` to `trial`. Returns its promised gain and its squared length."""
     response, gradient, trial = rows(batch.response), rows(work.human_gradient), rows(work.trial)
-    reach, steps, square = rows(work.reach), work.steps, fill(1e-36)
-    for j in range(work.game.p):
-        for i in range(j * steps, (j + 1) * steps):
-            square += (reach[j] * gradient[i]) * (reach[j] * gradient[i])
-    longest, wanted = _LONGEST / root(square / steps), rows(batch.step_size)[0]
+    reach, steps = rows(work.reach), work.steps
+    longest, wanted = _LONGEST / steepness, rows(batch.step_size)[0]
     step_size = where(wanted > 0.0, smaller(wanted, longest), longest)
     for j in range(work.game.p):
-        gain = step_size * reach[j] * reach[j]
         for i in range(j * steps, (j + 1) * steps):
-            trial[i] = response[i] + where(square < math.inf, gain * gradient[i], 0.0)
+            move = (step_size * (reach[j] * gradient[i])) * reach[j]
+            trial[i] = response[i] + where(magnitude(move) < math.inf, move, 0.0)
     if work.margin < math.inf:
         for first in range(0, work.game.p, work.human_bounds.width):
             _project_person(work, first)
@@ -101,17 +111,24 @@ def _propose(work: Record, batch: Record) -> tuple[Lanes, Lanes]:
 def climb(work: Record, pool: Record, batch: Record, rounds: int, tolerance: float) -> None:
     """Improve the batch's responses to the plan in `robot`, and write its `value` and `gradient`.
 
-    It stops once no lane can gain `tolerance`, or a tenth of its distance from breaking.
+    It stops once no lane's slope promises `tolerance` beyond a small gain. A constraint may be all but flat
+    until the human is near, so the longest step is always tried, and a slope that has grown is followed on.
     """
     value = _evaluate(work, pool, batch, batch.response, work.human_gradient, batch.gradient)
     response, trial = rows(batch.response), rows(work.trial)
     gradient, trial_gradient = rows(work.human_gradient), rows(work.trial_gradient)
-    for _ in range(rounds if work.margin > 0.0 else 0):
-        promised, length = _propose(work, batch)
-        if not peak(larger(promised * rows(batch.scale)[0] - 0.1 * magnitude(value), 0.0)) > tolerance:
+    at_first = _steepness(work)
+    for done in range(rounds if work.margin > 0.0 else 0):
+        steepness = _steepness(work) if done else at_first
+        promised, length = _propose(work, batch, steepness)
+        worth = larger(promised * rows(batch.scale)[0] - _SMALL_GAIN * magnitude(value), 0.0)
+        unsure = where(rows(batch.step_size)[0] > 0.0, where(steepness > _STEEPER * at_first, 1.0, 0.0), 1.0)
+        if peak(worth) <= tolerance and peak(larger(unsure * length, 0.0)) < _LEAST_MOVE:
             break
         reached = _evaluate(work, pool, batch, work.trial, work.trial_gradient, pool.trial_gradient)
-        better, curvature = reached > value, fill(0.0)
+        # Where rounding hides the change, the slope is believed.
+        gain = where(magnitude(reached - value) < 1e-30, promised, reached - value)
+        better, curvature = gain > 0.0, fill(0.0)
         for i in range(work.trial.rows):
             curvature += (trial[i] - response[i]) * (gradient[i] - trial_gradient[i])
             response[i] = where(better, trial[i], response[i])

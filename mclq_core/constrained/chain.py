@@ -17,9 +17,9 @@ from mclq_core.search.entry import load_problem, load_seed, unload_best
 from mclq_core.search.lanes import peak
 from mclq_core.search.layout import Array, Record
 
-_FIRST_MULTI_STARTS, _ITERATIONS_FOR_EACH = 3, 8
+_FIRST_MULTI_STARTS, _ITERATIONS_FOR_EACH = 3, 8  # of a cold solve, at most; M must allow that many for each
 _PROMISING = 0.15  # of the best plan's cost: a start that costs this much more is still descended from
-_SHORTEST_DESCENT = 2  # iterations
+_RESTART, _SHORTEST_DESCENT = 2, 2  # iterations that a restart takes with its multi-start, and needs after it
 _SMALL_GAIN = 0.1  # of the merit, divided by M: less is a stall
 _SMALL_CATCH_UP = 0.5  # of the lag behind the best plan
 _SMALL_RELIEF = 0.2  # of an excess that no step can remove
@@ -54,7 +54,7 @@ def _descend(work: Record, pool: Record) -> None:
     """Iterate until the plan settles or will not catch up, and on to the end if that is near."""
     report, stalls = work.report, 0
     while _iterations_left(work, pool) > 0:
-        if stalls >= _SETTLED and _iterations_left(work, pool) > 2 + _SHORTEST_DESCENT:
+        if stalls >= _SETTLED and _iterations_left(work, pool) > _RESTART + _SHORTEST_DESCENT:
             break
         gain, passed = steps.iterate(work, pool)
         report.iterations, report.robot_accepted = report.iterations + 1, report.robot_accepted + passed

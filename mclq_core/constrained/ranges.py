@@ -10,12 +10,13 @@ from mclq_core.cache import kernel
 from mclq_core.compiler.emitter import LANES
 from mclq_core.constrained import scenarios
 from mclq_core.search import initial_guesses
-from mclq_core.search.lanes import doubles, fill, highest, magnitude, only_lane, peak, rows, where
+from mclq_core.search.lanes import doubles, fill, highest, larger, magnitude, only_lane, peak, rows, where
 from mclq_core.search.layout import Buffer, Lanes, Record
 from mclq_core.search.limits import keep_in_bounds
 from mclq_core.search.rollouts import costs
 
 _PROBE_SIZE = 0.25  # of the steady actions that the multi-start draws, which reach twice the bounds
+_OF_THE_WAY = 0.1  # from a constraint's first value to zero, which its spread is taken to be at least
 
 
 @kernel
@@ -58,4 +59,6 @@ def measure(work: Record, pool: Record) -> None:
         start = _median(values[first])
         for place in range(first, first + work.steps):
             spread += magnitude(values[place] - start)
-        rows(pool.scales)[constraint] = fill(0.5 / _typical(spread / work.steps))
+        # To matter at all, a constraint must come as far as zero, even if no probe has moved it.
+        spread = larger(spread / work.steps, _OF_THE_WAY * abs(start))
+        rows(pool.scales)[constraint] = fill(0.5 / _typical(spread))

@@ -94,10 +94,8 @@ def take_envelope(work: Record, pool: Record, first: int, last: int) -> None:
             scale = rows(pool.scales)[constraint]
             for place in range(constraint * work.steps, (constraint + 1) * work.steps):
                 held, value = fill(-math.inf) if number == first else envelope[place], scale * values[place]
-                source[place], envelope[place] = (
-                    where(value > held, number, source[place]),
-                    larger(value, held),
-                )
+                source[place] = where(value > held, number, source[place])
+                envelope[place] = larger(value, held)
 
 
 @kernel
@@ -166,10 +164,8 @@ def add(work: Record, pool: Record, above: float, rivals: bool) -> int:
         if index < 0:
             continue
         number = highest(rows(pool.envelope)[place])
-        source, batch = (
-            pool.batches[int(lane(rows(pool.source)[place], number))],
-            pool.batches[index // LANES],
-        )
+        source = pool.batches[int(lane(rows(pool.source)[place], number))]
+        batch = pool.batches[index // LANES]
         if index == pool.count and index % LANES == 0 and index > 0:  # idle lanes need legal responses too
             plans.copy(batch.response, work.prediction)
         _replace(work, pool, index, place, source, number)

@@ -96,6 +96,15 @@ def test_an_arm_keeps_every_one_of_its_points_from_a_hand():
     assert safe > 290
 
 
+def test_a_constraint_that_is_all_but_flat_from_afar_is_attacked():
+    game = among(lambda d: 0.0, constraints=lambda x, p: np.exp(-8 * distance(x) ** 2) - np.exp(-8 * 0.3**2))
+    solver = Solver(game, outer=5, inner=2)
+    for start in np.random.default_rng(0).uniform(-3, 3, (500, 4)):
+        solver.reset()
+        plan = solver.solve(start)
+        assert plan.violation > 0 or closest(start, plan.robot) >= 0.3
+
+
 def test_a_push_either_way_is_allowed_for():
     """At the prediction the constraint has no slope, so only a random response finds its worst case."""
     game = Game(
