@@ -146,7 +146,8 @@ def explore(work: Record) -> None:
     step_size, aim, trust = begin(work)
     for turn in range(TURNS + 1):
         last = turn == TURNS or expired(work)
-        if last or turn % 2 == 0 or not work.lq_gains:  # an LQ step gains more than a better response does
+        # An LQ step gains more than a better response does, unless a hint lets the response keep up with it.
+        if last or turn % 2 == 0 or not work.lq_gains or work.game.has_hint:
             aim = respond(work, turn, last, step_size, aim)
         step_size, trust = advance(work, last, step_size, trust)
         if last:

@@ -40,8 +40,10 @@ def begin(work: Record) -> None:
 
 @kernel
 def _may_multi_start(work: Record) -> bool:
-    """A multi-start takes an LQ step at every turn, which is dear in a large game, so there it is rarer."""
-    apart = _ITERATIONS_A_MULTI_START * (3 if work.game.lq_size > _LARGE else 1)
+    """A multi-start is rarer where it is dear: each turn has an LQ step, and with a hint also a response."""
+    apart = _ITERATIONS_A_MULTI_START * (
+        3 if work.game.lq_size > _LARGE else 1.6 if work.game.has_hint else 1
+    )
     return work.progress.multi_starts * apart < work.outer
 
 
