@@ -4,7 +4,6 @@ CHECKED_STEPS = 5  # of a plan; the drone can stop or turn in this time, so late
 
 # The safety filter blends the plan with the backup policy.
 ALLOWED_LOSS = 0.05  # m of safety value that a plan may give up, once little is left
-COMMITMENT = 1.5  # m that count as given up for each m that is already lacking, so that it does not hesitate
 TAKE_OVER = 0.15  # m of value lost, or of clearance lacking, at which the backup is flown alone
 BLEND_IN, BLEND_OUT = 0.3, 0.1  # the share of the way that the blend moves in a tick: quickly in, slowly out
 LEAST_BLEND = 0.01  # under which the plan is left alone
@@ -25,10 +24,8 @@ HEIGHT_TOLERANCE = 0.05  # m, and m/s, within which a height counts as reached a
 # than of someone who jogs straight past.
 AGILITY = 1.0  # m/s²
 AGILITY_PER_CHANGE = 2.3  # 1/s times the m/s by which their velocity has just changed
-TOP_SPEED_SHARE, TOP_SPEED_PER_GAIN = (
-    1.25,
-    0.8,
-)  # times their speed, and times the speed that they have gained
+TOP_SPEED_SHARE = 1.25  # times their speed
+TOP_SPEED_PER_GAIN = 0.8  # times the speed that they have gained
 RESERVE, WARY_RESERVE = 0.12, 0.17  # s of their walk, which are added to the half metre
 
 # The status.

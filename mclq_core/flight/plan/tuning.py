@@ -2,12 +2,7 @@
 
 from typing import Any
 
-GAME_SIZES = (
-    1,
-    2,
-    5,
-    10,
-)  # a game is compiled for each of these numbers of people; the nearest ten are played
+GAME_SIZES = (1, 2, 5, 10)  # people, for which a game is compiled; of more, the nearest ten are played
 GAME_OBSTACLES = 3  # the nearest are played; the limits hold for all
 
 SLOWNESS_LEVELS_OFF = 0.7  # s/m, so that waiting can beat a race in front of someone
@@ -16,9 +11,7 @@ DISCOUNT = 0.77  # a step, of the terms near people, since a later meeting can s
 COLLISION_REACH, PROXIMITY_REACH = 1.15, 3.0  # in clearances, within which those two terms act
 COLLISION_SOFTENING = 0.15  # m added to the distance, which keeps that term finite
 CHECKPOINT_WEIGHTS = (5.0, 1.0)  # of the safety value; the nearer one is surer, and sooner too late to mend
-CHASE_URGENCY = (
-    0.6  # by which the safety value counts more in a chase; in a crowd that would mostly add jitter
-)
+CHASE_URGENCY = 0.6  # share by which the safety value counts more in a chase; in a crowd it only adds jitter
 # Among people who move, a wrong guess about one may leave no way past the others. So the far checkpoint,
 # where that can still be avoided, asks for a higher safety value.
 MORE_IN_COMPANY = 0.07  # m

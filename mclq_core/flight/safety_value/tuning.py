@@ -24,10 +24,8 @@ PENETRATION_COST = 3.0  # m of value for each m that a policy goes into a surfac
 BAND = 0.3  # m round the target value. Above it the value plays no part, and below it the filter acts too
 TRAPPED = 0.6  # m; a best backup that keeps less is all but an intrusion
 HYSTERESIS, COMPARED_STEP = 0.2, 5  # m of value for each m from where the last backup was after these steps
-POSITION_DELTA, VELOCITY_DELTA = (
-    0.1,
-    0.25,
-)  # m and m/s of the finite differences: wide, so that they are smooth
+POSITION_DELTA = 0.1  # m of the finite differences: wide, so that they are smooth
+VELOCITY_DELTA = 0.25  # m/s, likewise
 MAX_GRADIENT = 1.2  # its length; V can jump where the best policy changes
 GRADIENT_BLEND = 0.2  # the share of the gradient that each tick renews, so that the command does not jitter
 
@@ -51,10 +49,8 @@ DISCOUNT_ALONE, DISCOUNT_IN_COMPANY = 0.2, 0.6  # shares
 RELIEF, RELIEF_IN_COMPANY = 0.01, 0.04  # m/s²: a meeting t s away counts as relief · t² wider
 
 # The margins.
-ASSURED_LAMBDA, ASSURED_CLEARANCE = (
-    2.0,
-    0.95,
-)  # m²/s² and m, which always count in full: a small room has space
+ASSURED_LAMBDA = 2.0  # m²/s² that always count in full: a small room has space for them
+ASSURED_CLEARANCE = 0.95  # m, likewise
 ABOVE_CLEARANCE, FOR_LAMBDA = 0.11, 0.06  # m of value to keep above the clearance, and for the assured λ
 PREFERRED_SHARE = 0.8  # of the distance that larger settings ask for, which the value should gain
 PULL = 0.05  # m of that which is asked for at a time, so that the drone is drawn gently
