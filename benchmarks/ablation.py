@@ -38,7 +38,7 @@ NEUTRAL = {
         "DISCOUNT_ALONE = DISCOUNT_IN_COMPANY = 0.0",
     ),
     "plan": ("MORE_IN_COMPANY = 0.0", "CHASE_URGENCY = 0.0", "OFF_ORBIT = 0.0", "DISCOUNT = 1.0"),
-    "filter": ("BLEND_IN = BLEND_OUT = 1.0",),
+    "filter": ("COMMITMENT = 0.0", "BLEND_IN = BLEND_OUT = 1.0"),
 }
 COLUMNS = ("walks: m", "least", "laps", "jitter", "landings", "chases: m", "least", "jitter", "low")
 SIDES, SPEEDS, LEADS, BEARINGS = (4.0, 4.6, 6.0), (0.8, 1.1), (0.0, 0.8), (2.0, 2.8, 3.6, 4.3)

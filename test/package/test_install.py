@@ -81,6 +81,7 @@ def assert_demo_flies(alone, ros_domain):
     def check(*mclq, cwd, **extra):
         with alone():
             summary = json.loads(call(*mclq, "demo", "--duration", "5", "--json", cwd=cwd, **extra).stdout)
+        print(f"The computer stalled for up to {summary['stall_s']} s. Over 0.2 s, that spoils a flight.")
         assert summary["landed"] and not summary["fell"]
         assert summary["intrusions"] == 0 and summary["laps"] > 0.1
 
@@ -144,16 +145,16 @@ def test_without_ros_and_on_numpy_1_the_solver_replay_and_experiments_work(wheel
     assert "[ros] extra" in call("venv/bin/mclq", "demo", cwd=tmp_path, status=2).stderr
 
 
-def test_the_lowest_declared_version_of_each_dependency_passes_the_tests_that_use_it(tmp_path):
+def test_the_lowest_declared_version_of_each_dependency_passes_the_tests_that_use_it(wheel, tmp_path):
     uv, python = shutil.which("uv", path=Path(sys.prefix, "bin")), tmp_path / "venv" / "bin" / "python"
     call(uv, "venv", "--python", "<3.12", "venv", cwd=tmp_path)  # they have no wheels for a later one
     declared = (ROOT / "pyproject.toml").read_text()
     floors = dict(re.findall(r'"([\w-]+)>=([\d.]+)"', declared[declared.index("dependencies") :]))
-    wanted = [
-        f"{name}>={floor}" for name, floor in floors.items() if name != "pybullet"
-    ]  # that would be compiled
+    del floors["pybullet"]  # it has no wheel, and takes minutes to compile
+    wanted = [f"{name}>={floor}" for name, floor in floors.items()]
     call(uv, "pip", "install", "-p", python, "--resolution", "lowest-direct", *wanted, cwd=tmp_path)
     call(uv, "pip", "install", "-p", python, "-c", "requirements/test.txt", "pytest", "hypothesis", cwd=ROOT)
+    call(uv, "pip", "install", "-p", python, "--no-deps", wheel, cwd=tmp_path)
     assert f"numba=={floors['numba']}" in call(uv, "pip", "freeze", "-p", python, cwd=tmp_path).stdout
     chosen = "-m", "not flight", "-k", "not browser"
     call(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *chosen, *NEED_NO_ROS, cwd=ROOT)

@@ -64,7 +64,12 @@ class SafetyFilter:
         if safety.now == math.inf:
             self._blend = 0.0
             return 0.0
-        loss = min(margins.target_value - BAND, safety.now - tuning.ALLOWED_LOSS) - safety.planned[0]
+        tight, kept = margins.target_value - BAND, safety.now - tuning.ALLOWED_LOSS
+        loss = min(tight, kept) - safety.planned[0]
+        # Where little is left, a controller would hesitate between ways out, so the backup takes over anyway.
+        # One passer-by alone leaves little only if they give chase, which is no ground for that.
+        if len(situation.crowd.names) > 1 or safety.chased == 1.0:
+            loss += tuning.COMMITMENT * max(tight - kept, 0.0)
         shortfall = (margins.min_clearance - clearance) / tuning.TAKE_OVER
         if self._blend is None:  # there is no last plan to have given anything up
             self._blend = min(max(shortfall, 0.0), 1.0)

@@ -4,6 +4,7 @@ CHECKED_STEPS = 5  # of a plan; the drone can stop or turn in this time, so late
 
 # The safety filter blends the plan with the backup policy.
 ALLOWED_LOSS = 0.05  # m of safety value that a plan may give up, once little is left
+COMMITMENT = 1.5  # m that count as given up for each m that is already lacking, so that it does not hesitate
 TAKE_OVER = 0.15  # m of value lost, or of clearance lacking, at which the backup is flown alone
 BLEND_IN, BLEND_OUT = 0.3, 0.1  # the share of the way that the blend moves in a tick: quickly in, slowly out
 LEAST_BLEND = 0.01  # under which the plan is left alone
