@@ -42,11 +42,24 @@ def ros_domain():
 
 
 @pytest.fixture
-def ros(ros_domain):
-    """rclpy, initialised in this process on a domain for this test alone."""
+def ros(ros_domain, monkeypatch):
+    """rclpy, initialised in this process on a domain for this test alone.
+
+    Every node is destroyed afterwards, as one that was left behind would answer in a later test.
+    """
     import rclpy
+    from rclpy.node import Node
     from rclpy.signals import SignalHandlerOptions
 
+    nodes, initialise = [], Node.__init__
+
+    def initialise_and_note(node, *arguments, **options):
+        initialise(node, *arguments, **options)
+        nodes.append(node)
+
+    monkeypatch.setattr(Node, "__init__", initialise_and_note)
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     yield rclpy
+    for node in nodes:
+        Node.destroy_node(node)
     rclpy.try_shutdown()

@@ -56,4 +56,3 @@ def stage(ros):
     for process in stage.processes:
         process.kill()
         process.communicate()
-    stage.destroy_node()
