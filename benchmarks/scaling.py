@@ -1,11 +1,11 @@
-"""How time grows with each size, the pilot's tick among ten people, and memory over a million solves."""
+"""How time grows with each size, a map included, the pilot's tick, and memory over a million solves."""
 
 import resource
 import time
 
 import numpy as np
 
-from mclq_core import Pilot, Solver
+from mclq_core import Box, Game, Pilot, Solver
 from mclq_core.evaluation import fly, on_ticks
 from mclq_core.evaluation.simulated_people import study_walk
 from mclq_core.games import crowd, pursuit
@@ -38,6 +38,22 @@ def growth():
         print(f"{name} {size} -> {10 * size}: {usual:.3f} -> {tenfold:.3f} ms, x{tenfold / usual:.1f}")
 
 
+def maps():
+    """The time from a cost map in `parameters` to the first plan."""
+
+    def stage_cost(x, u, w, p):
+        return p.grid[int(x[0]), int(x[1])] + u @ u
+
+    for side in (400, 4000):
+        grid, began = np.random.default_rng(0).random((side, side)), time.perf_counter()
+        game = Game(
+            lambda x, u, w, p: x + u + w, stage_cost, state_size=2, robot=Box([-1, -1], [1, 1]),
+            human=Box([-1, -1], [1, 1]), horizon=20, parameters={"grid": grid},
+        )  # fmt: skip
+        Solver(game).solve((side / 2, side / 2))
+        print(f"a map of {side} x {side}: {time.perf_counter() - began:.2f} s")
+
+
 def ticks():
     pilot, angles = Pilot(), np.linspace(0, 2 * np.pi, 65)[:-1]
     for count, columns in ((1, 0), (5, 0), (10, 0), (10, 10), (10, 64)):
@@ -66,4 +82,5 @@ def memory():
 if __name__ == "__main__":
     memory()  # first, so that no earlier peak hides growth
     growth()
+    maps()
     ticks()
