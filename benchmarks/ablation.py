@@ -21,6 +21,8 @@ import mclq_core
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.flight.model.room import Room
+from mclq_ros.experiments.arenas import heading
+from mclq_ros.experiments.chase import square_room
 from mclq_ros.experiments.flights import pilot, scored
 
 # By the stage whose tuning.py holds it, the value at which each term has no effect.
@@ -51,9 +53,8 @@ def walked(folder, seed):
         flight = fly(pilot("mclq", {"seed": seed}), people(path, False), seed=seed)
         gaps = np.linalg.norm(flight.people - flight.path[:, None], axis=-1)
         closest += [np.nanmin(part) for part in np.array_split(gaps, 4)]
-        rows.append(
-            [scored(flight)[name] for name in ("laps", "free_laps", "command_change_rms", "landings")]
-        )
+        score = scored(flight)
+        rows.append([score[name] for name in ("laps", "free_laps", "command_change_rms", "landings")])
     laps, free, jitter, landings = np.transpose(rows)
     return np.mean(closest), min(closest), laps.sum() / free.sum(), jitter.mean(), landings.sum()
 
@@ -62,12 +63,8 @@ def chased(seed):
     """The closest approach on average and at least, the jitter, and the share of the time spent low."""
     rows = []
     for side, speed, lead, bearing in itertools.product(SIDES, SPEEDS, LEADS, BEARINGS):
-        fence = {"fence.min": (-side / 2, -side / 2, 0), "fence.max": (side / 2, side / 2, 2.5)}
-        flyer, start = (
-            pilot("mclq", {**fence, "task.radius": side / 4, "seed": seed}),
-            np.array([side / 4, 0]),
-        )
-        place = start + 0.45 * side * np.array([np.cos(bearing), np.sin(bearing)])
+        room, start = square_room(side)
+        flyer, place = pilot("mclq", {**room, "seed": seed}), start + 0.45 * side * heading(bearing)
         flight = fly(
             flyer, Chaser(Room.of(flyer.parameters), place, speed, lead), duration=15, start=start, seed=seed
         )

@@ -62,10 +62,7 @@ POOL = np.dtype(
         ("first_new", "i8"),  # no scenario before this one has been added since they last climbed
         ("cost_range", "f8"),
         ("penalty_scales", "i8"),  # the address of those parameters of the game with a penalty
-        (
-            "penalty_weight",
-            "i8",
-        ),  # the row of its invariants that holds its weight, or -1
+        ("penalty_weight", "i8"),  # the row of its invariants that holds its weight, or -1
         ("visits", "i8"),  # how many plans `visited` has been given
         ("explored", "i8"),  # whether this solve has run a multi-start
         ("weight", "f8"),  # of the excess against the cost, in the line search

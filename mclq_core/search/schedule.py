@@ -26,6 +26,7 @@ _EASING, _MOST_EASING, _STIFFENING = 0.6, 0.2, 4.0  # its factors: after a full 
 _SMALL_GAIN, _SMALL_CATCH_UP = 0.01, 0.3  # of the cost, and of its lead over the best: less is a stall
 _SETTLED = 2  # stalls
 _ITERATIONS_A_MULTI_START, _STARTS_TAKEN, _LARGE = 7, 2, 12
+_RARER_IF_LARGE, _RARER_WITH_HINT = 3.0, 1.6  # times as many iterations for each multi-start
 _LAST_RESTART, _POLISH = 4, 3  # iterations before the end; the last few go to the best plan
 
 
@@ -41,9 +42,10 @@ def begin(work: Record) -> None:
 @kernel
 def _may_multi_start(work: Record) -> bool:
     """A multi-start is rarer where it is dear: each turn has an LQ step, and with a hint also a response."""
-    apart = _ITERATIONS_A_MULTI_START * (
-        3 if work.game.lq_size > _LARGE else 1.6 if work.game.has_hint else 1
-    )
+    rarer = _RARER_WITH_HINT if work.game.has_hint else 1.0
+    if work.game.lq_size > _LARGE:
+        rarer = _RARER_IF_LARGE
+    apart = _ITERATIONS_A_MULTI_START * rarer
     return work.progress.multi_starts * apart < work.outer
 
 

@@ -22,16 +22,17 @@ ROOMS = (6.0, 4.0)  # m on a side; the orbit is half as wide
 _LEADS = (0.0, 0.8)  # s ahead of the drone at which the chasers of even and odd seeds aim
 
 
+def square_room(side: float) -> tuple[Values, np.ndarray]:
+    """The parameters of a room with an orbit of half its width, and the drone's start on that orbit."""
+    fence = {"fence.min": (-side / 2, -side / 2, 0), "fence.max": (side / 2, side / 2, 2.5)}
+    return {**fence, "task.radius": side / 4}, np.array([side / 4, 0.0])
+
+
 def chased(
     controller: str, value: float, side: float, speeds: tuple[float, ...], seed: int, settings: Values
 ) -> list[Row]:
     """Ever faster chases across the room, up to the first that forces a landing or comes within 0.5 m."""
-    knob, rows, start = knob_of(controller)[0], [], np.array([side / 4, 0.0])
-    room = {
-        "fence.min": (-side / 2, -side / 2, 0),
-        "fence.max": (side / 2, side / 2, 2.5),
-        "task.radius": side / 4,
-    }
+    knob, rows, (room, start) = knob_of(controller)[0], [], square_room(side)
     place = start + 0.42 * side * heading(np.random.default_rng(seed).uniform(0.6 * np.pi, 1.4 * np.pi))
     for speed in speeds:
         flyer = pilot(controller, {**settings, **room, knob: value, "seed": seed})

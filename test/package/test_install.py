@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from fixtures.commands import demo_result
+
 ROOT = Path(__file__).parents[2]
 pytestmark = [
     pytest.mark.install,
@@ -80,8 +82,7 @@ def pip_install(folder, requirement, pins="ros-wheels.txt", by_pip_alone=False):
 def assert_demo_flies(alone, ros_domain):
     def check(*mclq, cwd, **extra):
         with alone():
-            summary = json.loads(call(*mclq, "demo", "--duration", "5", "--json", cwd=cwd, **extra).stdout)
-        print(f"The computer stalled for up to {summary['stall_s']} s. Over 0.2 s, that spoils a flight.")
+            summary = demo_result(call(*mclq, "demo", "--duration", "5", "--json", cwd=cwd, **extra).stdout)
         assert summary["landed"] and not summary["fell"]
         assert summary["intrusions"] == 0 and summary["laps"] > 0.1
 
