@@ -101,6 +101,8 @@ class Tracks:
         self, t: float, people: Mapping[str, ArrayLike], ages: Mapping[str, float], values: Values
     ) -> Crowd:
         for name, point in people.items():
+            if np.ndim(point) == 2:
+                point = min(np.asarray(point), key=lambda row: not np.isfinite(row).all())
             (x, y), time = planar(f"The position of '{name}'", point), t - max(ages.get(name, 0.0), 0.0)
             if abs(x) < 1e6 and abs(y) < 1e6 and math.isfinite(time):
                 if name in self._tracks:
