@@ -77,3 +77,40 @@ def test_the_newest_pose_is_never_hidden_and_a_still_one_is_believed_in_the_end(
         gate.offer(fix)
         assert gate.trusted is fix or gate.doubted is fix
     assert gate.trusted is fix
+
+
+def run_away(gate, acceleration, walk=0j, rate=100, top_speed=math.inf):
+    """A walk through the origin, from where the pose accelerates along x. Returns the times of belief."""
+    times = np.arange(-rate, 1.5 * rate) / rate
+    speeding = np.clip(times, 0, top_speed / acceleration)
+    places = walk * times + acceleration * speeding * (times - speeding / 2)
+    return times[
+        [gate.offer(Fix(t, np.array([p.real, p.imag, 1.6]))) for t, p in zip(times, places, strict=True)]
+    ]
+
+
+@pytest.mark.parametrize("rate", [30, 100, 250])
+@pytest.mark.parametrize("walk", [0j, 1.4, -1.4, 1.4j])
+@pytest.mark.parametrize("acceleration", [8, 10, 30])
+def test_a_runaway_is_doubted_for_good_and_the_place_that_it_left_is_kept(acceleration, walk, rate):
+    gate = Gate(PERSON)
+    assert run_away(gate, acceleration, walk, rate).max() < 0.7
+    assert np.hypot(*gate.ran_from.position[:2]) < 0.2
+
+
+def test_a_runaway_at_10_m_s2_is_believed_for_0_4_s_and_not_again_when_it_stops_speeding_up():
+    assert run_away(Gate(PERSON), 10, top_speed=6).max() <= 0.4
+
+
+def test_a_pose_that_snaps_back_from_a_runaway_is_believed_at_once():
+    gate = Gate(PERSON)
+    run_away(gate, 10)
+    assert gate.offer(Fix(1.5, np.array([0.0, 0.0, 1.6])))
+    assert gate.ran_from is None
+
+
+def test_a_jump_of_a_walker_is_no_runaway():
+    gate = Gate(PERSON)
+    for step in range(100):
+        gate.offer(Fix(step / 100, np.array([0.014 * step + (step > 90), 0, 1.6])))
+    assert gate.doubted and gate.ran_from is None
