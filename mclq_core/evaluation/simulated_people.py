@@ -5,6 +5,7 @@ The paper gives the layout and the three patterns; the distances, speeds and pau
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator
 
@@ -26,6 +27,14 @@ _BUILD_SECONDS = (2.0, 5.0)
 _BEND = 0.3  # m that a path may bow to one side
 _SWAY = 0.02  # m
 
+_HEAD_HEIGHT, _HAND_HEIGHT, _RAISED = 1.6, 0.85, 0.45  # m; the last is how much a hand rises as it reaches
+_NOD, _NOD_SECONDS = 0.01, 4.0  # m up and down; nobody keeps quite still
+_SHOULDER, _SWING, _REACH = 0.24, 0.22, 0.7  # m from the head: sideways, to and fro in a walk, and forwards
+_STRIDE_SECONDS, _REACH_SECONDS = 1.2, 4.0  # for both legs, and for both arms
+_WALKING = 0.8  # m/s from which the arms swing fully
+_GAIT_SECONDS = 0.5  # over which the velocity is smoothed
+_TURN_RATE = 2.0  # rad/s
+
 
 def study_walk(pattern: str, duration: float, seed: int = 0) -> np.ndarray:
     """Rows of t, x, y that cover 0 to `duration` s. A longer walk with the same seed starts the same."""
@@ -43,6 +52,38 @@ def study_walk(pattern: str, duration: float, seed: int = 0) -> np.ndarray:
         if samples >= len(times):
             break
     return np.column_stack([times, np.concatenate(pieces)[: len(times)] + sway])
+
+
+class Figure:
+    """Puts a head and two hands on someone's path. The arms swing in a walk, and reach out in turn at rest.
+
+    Vectors of the plane are complex numbers, x + yj.
+    """
+
+    def __init__(self, phase: float = 0.0) -> None:
+        """`phase`, in seconds, keeps several people out of step."""
+        self._phase = phase
+        self._last: tuple[float, complex] | None = None
+        self._velocity, self._heading = 0j, 0.0
+
+    def at(self, time: float, place: np.ndarray) -> np.ndarray:
+        """Rows of x, y, z for the head, the left and the right hand of someone who is now at x, y."""
+        here = complex(*place)
+        before, was = self._last or (time, here)
+        self._last, seconds = (time, here), time - before
+        self._velocity += (here - was - seconds * self._velocity) / (seconds + _GAIT_SECONDS)
+        gait = min(abs(self._velocity) / _WALKING, 1.0)
+        turn, most = math.remainder(cmath.phase(self._velocity) - self._heading, math.tau), _TURN_RATE * gait
+        self._heading += min(max(turn, -most * seconds), most * seconds)
+        angle = math.tau * (time + self._phase)
+        rows = [(here.real, here.imag, _HEAD_HEIGHT + _NOD * math.sin(angle / _NOD_SECONDS))]
+        for side in (1, -1):
+            swing = gait * side * math.sin(angle / _STRIDE_SECONDS)
+            reach = (1 - gait) * max(side * math.sin(angle / _REACH_SECONDS), 0.0) ** 2
+            arm = complex(_SWING * swing + _REACH * reach, side * _SHOULDER)
+            hand = here + arm * cmath.rect(1.0, self._heading)
+            rows.append((hand.real, hand.imag, _HAND_HEIGHT + _RAISED * reach))
+        return np.array(rows)
 
 
 def _errands(pattern: str, rng: np.random.Generator) -> Iterator[np.ndarray]:

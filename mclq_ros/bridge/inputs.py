@@ -6,9 +6,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from numpy.typing import ArrayLike
+
 from mclq_core.parameters import Values
 from mclq_ros.bridge.logs import DARK_DECK
 from mclq_ros.bridge.signals import Pose, Telemetry, Vector
+from mclq_ros.tracking.people import DOUBT_MARK, Points, as_points
 
 VOLTAGE_SMOOTHING = 0.5  # s; a dodge makes the voltage dip
 DECK_STATUS_AGE = 0.15  # s for which a Lighthouse deck has been blind, at least, when that shows
@@ -20,8 +23,17 @@ PLANNER, PEOPLE, POSE, RADIO = "planner", "people", "pose", "radio"
 @dataclass(frozen=True)
 class Person:
     name: str
-    position: Vector
+    points: Points
     seen: float
+
+    @property
+    def seen_points(self) -> list[Vector]:
+        return [point for point in self.points if all(map(math.isfinite, point))]
+
+    @property
+    def position(self) -> Vector:
+        """The first point that was seen. It is not finite only where none was."""
+        return (self.seen_points or self.points)[0]
 
 
 def rivalry(topic: str) -> str:
@@ -84,13 +96,13 @@ class Inputs:
         time, lines = self._tracker_problems
         return lines.splitlines() if now - time < 2.0 else []
 
-    def hear_people(self, now: float, people: Iterable[tuple[str, Vector, float]]) -> None:
-        """Each is (name, position, age). Someone left out of a later list is taken to have left the room."""
-        self._people_time = now
-        self.people = [
-            Person(name, at, now - max(age, 0.0) if all(map(math.isfinite, (*at, age))) else -math.inf)
-            for name, at, age in people
-        ]
+    def hear_people(self, now: float, people: Iterable[tuple[str, ArrayLike, float]]) -> None:
+        """Each is a name, one point or several, and their age at `now`. Someone who is left out has gone."""
+        self._people_time, self.people = now, []
+        for name, place, age in people:
+            person = Person(name, as_points(place), now - max(age, 0.0))
+            is_known = person.seen_points and math.isfinite(age)
+            self.people.append(person if is_known else replace(person, seen=-math.inf))
 
     def hear_tracker(self, pose: Pose, airborne: bool) -> bool:
         """Whether it has become `pose`, which is then fit to send up: the firmware itself checks nothing."""
@@ -129,9 +141,12 @@ class Inputs:
 
     def age(self, now: float, source: str) -> float:
         if source == PEOPLE:
-            if not self.people:  # an empty list, or none, is not a clear room unless the user says so
-                return 0.0 if self.settings["takeoff.alone"] else math.inf
-            return now - min(person.seen for person in self.people)
+            if self.people:
+                return now - min(person.seen for person in self.people)
+            if not self.settings["takeoff.alone"]:  # an empty list is no clear room unless the user says so
+                return math.inf
+            # There need be no tracker at all, but one that has died would not tell of someone who comes in.
+            return now - self._people_time if math.isfinite(self._people_time) else 0.0
         if source == POSE and self.deck_problem:
             return now - self.pose.time + DECK_STATUS_AGE
         times = {PLANNER: self._command_time, POSE: self.pose.time, RADIO: self.telemetry.estimate.time}
@@ -149,18 +164,20 @@ class Inputs:
         }
 
     def nearest(self, now: float) -> tuple[float, Person | None]:
-        """The distance in the plane to the closest person who is being tracked, and who that is."""
+        """The distance in the plane to the closest point of anyone being tracked, and who that is."""
         gaps = [
-            (math.dist(person.position[:2], self.pose.position[:2]), person)
+            (math.dist(point[:2], self.pose.position[:2]), person)
             for person in self.people
             if now - person.seen <= self.settings["timeout.hold"]
+            for point in person.seen_points
         ]
         return min(gaps, key=lambda gap: gap[0]) if gaps else (math.inf, None)
 
     def disagreement(self) -> float:
         """Metres between the drone's own estimate and the pose in use."""
         estimate, velocity = self.telemetry.estimate, self.telemetry.velocity
-        late = min(max(self.pose.time - estimate.time, 0.0), self.settings["timeout.hold"])
+        longest = self.settings["timeout.hold"]
+        late = min(max(self.pose.time - estimate.time, -longest), longest)
         moved_on = [at + late * speed for at, speed in zip(estimate.position, velocity, strict=True)]
         distance = math.dist(moved_on, self.pose.position)
         return distance if estimate.finite and math.isfinite(distance) else math.inf
@@ -181,7 +198,7 @@ class Inputs:
             return "no news of people from the tracker"
         lost = [person.name for person in self.people if now - person.seen > self.settings["timeout.hold"]]
         if lost:
-            return f"lost track of {', '.join(lost)}"
+            return f"lost track of {', '.join(dict.fromkeys(name.rstrip(DOUBT_MARK) for name in lost))}"
         return "nobody is tracked (list them in 'people', or set 'takeoff.alone')"
 
     def _is_jump(self, pose: Pose) -> bool:
@@ -200,6 +217,6 @@ class Inputs:
         return bool(witnesses) and all(
             math.dist(pose.position, witness.position)
             > self.settings["estimate.tolerance"]
-            + self.settings["drone.max_speed"] * max(0.0, pose.time - witness.time)
+            + self.settings["drone.max_speed"] * abs(pose.time - witness.time)
             for witness in witnesses
         )

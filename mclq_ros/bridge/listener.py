@@ -14,16 +14,19 @@ from std_msgs.msg import String
 
 from mclq_ros.bridge.inputs import rivalry
 from mclq_ros.bridge.machine import FlightMachine
-from mclq_ros.bridge.messages import people_of, pose_of, vector_of
+from mclq_ros.bridge.messages import pose_of, vector_of
 from mclq_ros.bridge.senders import SoleSender
 from mclq_ros.bridge.signals import Pose
 from mclq_ros.msg import People
+from mclq_ros.tracking.clock import Delays
+from mclq_ros.tracking.people import people_of
+from mclq_ros.tracking.topics import stamp_of
 
 DRONE_POSE = "tracker/drone_pose"
 
 
 class Listener:
-    """Calls `on_command` after each command that was heard, and `on_pose` with each pose fit to send up."""
+    """Calls `on_command` after each command that was heard, and `on_pose` with each pose that is believed."""
 
     def __init__(
         self,
@@ -35,6 +38,8 @@ class Listener:
     ) -> None:
         self._node, self._machine, self._inputs = node, machine, machine.inputs
         self._commanded, self._located = on_command, on_pose
+        self._people_delays, self._pose_delays = Delays(), Delays()
+        self.warnings: list[str] = []  # the tracker's, for the operator
         self._topics = {"cmd_vel": (TwistStamped, self._on_command), "people": (People, self._on_people)}
         if self._inputs.tracked:
             self._topics[DRONE_POSE] = (PoseStamped, self._on_pose)
@@ -43,6 +48,7 @@ class Listener:
         for topic, (kind, callback) in self._topics.items():
             SoleSender(node, kind, topic, callback, qos, lambda: machine.airborne)
         node.create_subscription(String, "tracker/problems", self._on_problems, qos)
+        node.create_subscription(String, "tracker/warnings", self._on_warnings, qos)
         node.create_subscription(DiagnosticStatus, "planner/plugins", self._on_plugins, qos)
 
     def count_rivals(self) -> None:
@@ -57,15 +63,30 @@ class Listener:
         self._commanded()
 
     def _on_people(self, message: People, ours: bool | None) -> None:
-        if self._usable("people", message, ours):
-            self._inputs.hear_people(time.monotonic(), people_of(message))
+        if not self._usable("people", message, ours):
+            return
+        for delays in self._people_delays, self._pose_delays:  # the tracker sends both
+            delays.hear_clock(stamp_of(message), self._ros_time())
+        if (sent := self._time_of(message, self._people_delays)) is not None:
+            self._inputs.hear_people(sent, people_of(message))
 
     def _on_pose(self, message: PoseStamped, ours: bool | None) -> None:
-        pose = pose_of(message, time.monotonic())
-        if self._usable(DRONE_POSE, message, ours) and self._inputs.hear_tracker(
-            pose, self._machine.airborne
-        ):
+        if not self._usable(DRONE_POSE, message, ours):
+            return
+        taken = self._time_of(message, self._pose_delays)
+        if taken is not None and self._inputs.hear_tracker(pose_of(message, taken), self._machine.airborne):
             self._located(self._inputs.pose)
+
+    def _time_of(self, message: Any, delays: Delays) -> float | None:
+        """Its stamp on the bridge's clock; None if it is out of order."""
+        now, delay = time.monotonic(), delays.of(stamp_of(message), self._ros_time())
+        return None if delay is None else now - delay
+
+    def _ros_time(self) -> float:
+        return float(self._node.get_clock().now().nanoseconds / 1e9)
+
+    def _on_warnings(self, message: String) -> None:
+        self.warnings = message.data.splitlines()
 
     def _on_problems(self, message: String) -> None:
         self._inputs.hear_tracker_problems(time.monotonic(), message.data)

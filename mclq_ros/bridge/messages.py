@@ -21,16 +21,12 @@ def vector_of(message: Any) -> Vector:
     return message.x, message.y, message.z
 
 
-def people_of(message: Any) -> list[tuple[str, Vector, float]]:
-    return [(person.name, vector_of(person.position), person.age) for person in message.people]
-
-
-def pose_of(message: PoseStamped, now: float) -> Pose:
+def pose_of(message: PoseStamped, time: float) -> Pose:
     """A NaN orientation means position only; such a drone has to start facing +x."""
     q = message.pose.orientation
     yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
     attitude = (q.x, q.y, q.z, q.w) if abs(math.hypot(q.x, q.y, q.z, q.w) - 1.0) < 0.01 else None
-    return Pose(now, vector_of(message.pose.position), yaw if math.isfinite(yaw) else 0.0, attitude)
+    return Pose(time, vector_of(message.pose.position), yaw if math.isfinite(yaw) else 0.0, attitude)
 
 
 def pose_message(pose: Pose) -> PoseStamped:

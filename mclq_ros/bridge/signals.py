@@ -24,7 +24,7 @@ class Firmware(enum.IntFlag):
 
 @dataclass(frozen=True)
 class Pose:
-    time: float  # on the bridge's clock: when the drone logged it, or when the tracker's message came
+    time: float  # on the bridge's clock: when the drone logged it, or when the tracker measured it
     position: Vector
     yaw: float  # rad
     attitude: tuple[float, float, float, float] | None = None  # a tracker's quaternion, as x, y, z, w

@@ -123,8 +123,10 @@ def _graph(args: argparse.Namespace, walks: Path) -> Graph:
         assignments["pose_source"] = "onboard"
     graph = sim_graph(args.params, assignments | split_assignments(args.set), None if args.no_record else "")
     add_work_station(graph)
-    if args.fault in ("person-lost", "person-jump", "person-frozen") and not graph["tracker"]["people"]:
+    if (args.fault or "").startswith(("person-", "hand-")) and not graph["tracker"]["people"]:
         raise ValueError(f"The fault {args.fault} needs a person. Give --people 1.")
+    if args.fault == "hand-lost" and graph["world"].get("walkers.trackers", 1) == 1:
+        raise ValueError("The fault hand-lost needs tracked hands. Add --set walkers.trackers=3.")
     if args.fault == "deck-blinded" and graph["bridge"].get("pose_source") != "onboard":
         raise ValueError("The fault deck-blinded needs a Lighthouse deck. Leave out --set pose_source.")
     graph["bridge"]["takeoff.auto"] = not args.manual  # so the demo never has to call a take-off service

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 
@@ -24,9 +25,16 @@ def check_configuration(nodes: Mapping[str, Values]) -> Iterator[Finding]:
     """`nodes` holds every value of the planner, the bridge and the tracker."""
     planner, bridge, tracker = nodes["planner"], nodes["bridge"], nodes["tracker"]
     yield Finding("ok", "every parameter is known and in range")
-    names = [binding.name for binding in bindings(tracker)]
+    names, optional = Counter(binding.wearer for binding in bindings(tracker)), tracker["optional.people"]
     if people := [name for name in names if name != DRONE]:
-        yield Finding("ok", f"people: {', '.join(people)}")
+        described = (
+            name + f" with {names[name]} trackers" * (names[name] > 1) + " (optional)" * (name in optional)
+            for name in people
+        )
+        yield Finding("ok", f"people: {', '.join(described)}")
+        if set(people) <= set(optional) and not bridge["takeoff.alone"]:
+            text = "everyone is optional, and the drone does not fly while they are all absent"
+            yield Finding("warn", text, "Set 'takeoff.alone' to fly in an empty room.")
     else:
         yield Finding(
             "warn", "nobody is tracked", "List everyone in the room in 'people'; see docs/tracking.md."

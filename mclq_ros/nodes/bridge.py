@@ -30,6 +30,7 @@ from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, r
 from mclq_ros.parameters.bridge import BRIDGE
 from mclq_ros.parameters.tracker import DRONE, own_frame
 from mclq_ros.stop_socket.server import StopSocket
+from mclq_ros.tracking.tracker import DRONE_POSE_SECONDS
 
 TICK_SECONDS = 0.02
 STATUS_SECONDS = 0.1
@@ -86,6 +87,7 @@ class Bridge(SchemaNode):
         level = WARN if waiting or (self._machine.airborne and reason) else OK
         level = ERROR if state in (State.DISCONNECTED, State.STOPPED) else level
         values = {"reason": reason, "blockers": "; ".join(blockers), "battery (V)": self._inputs.voltage}
+        self.warn_of("before a take-off", [] if self._machine.airborne else self._listener.warnings)
         self.warn_of("publishers", list(map(rivalry, self._inputs.rivals)))
         return [self.status(level, state.value, values)]
 
@@ -118,7 +120,8 @@ class Bridge(SchemaNode):
         request = self._takeoff if command == "takeoff" else getattr(self._machine, command)
         refusal = request(time.monotonic())
         self._tick()
-        return not refusal, refusal or ACCEPTED[command]
+        warnings = self._listener.warnings if command == "takeoff" else []
+        return not refusal, refusal or ". Warning: ".join([ACCEPTED[command], *warnings])
 
     def _takeoff(self, now: float) -> str:
         if self._exiting:
@@ -133,7 +136,8 @@ class Bridge(SchemaNode):
             self._tick()
 
     def _on_tracker(self, pose: Pose) -> None:
-        self._link.send_pose(pose)
+        if time.monotonic() - pose.time <= DRONE_POSE_SECONDS:
+            self._link.send_pose(pose)
         self._publish_pose(pose)
 
     def _on_estimate(self) -> None:

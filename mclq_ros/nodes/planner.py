@@ -25,6 +25,8 @@ from mclq_ros.parameters.planner import PLANNER, slow_changes
 from mclq_ros.planning.loop import PlanningLoop, Tick, Vector
 from mclq_ros.planning.markers import markers_message
 from mclq_ros.planning.messages import path_message, plan_message, plugins_message, xyz
+from mclq_ros.tracking.people import people_of
+from mclq_ros.tracking.topics import stamp_of
 
 TICKS_PER_DRAWING, TICKS_PER_PLUGIN_NEWS = 5, 25
 PLANS_QUEUED = 100  # a recording that misses one plan cannot reproduce the commands after it
@@ -43,7 +45,7 @@ class Planner(SchemaNode):
         for name in self.settings["plugins"]:
             load(name)
         pilot = Pilot.from_parameters({p.name: self.settings[p.name] for p in PILOT})
-        self._loop = PlanningLoop(pilot, self.settings)
+        self._loop = PlanningLoop(pilot, self.settings, bool(self.get_parameter("use_sim_time").value))
         self._last: Tick | None = None
         self._late_before = 0
         self._slowest = 0.0
@@ -60,9 +62,7 @@ class Planner(SchemaNode):
         self.create_subscription(People, "people", self._on_people, LATEST)
         self.create_subscription(PoseStamped, "drone/pose", self._on_pose, LATEST)
         self.input_types.subscribe("desired_vel", (TwistStamped, Twist), self._on_desired, LATEST)
-        self.create_subscription(
-            FlightStatus, "flight_status", lambda status: self._loop.on_flight_state(status.state), LATEST
-        )
+        self.create_subscription(FlightStatus, "flight_status", self._on_status, LATEST)
         # rclpy serves a timer before waiting messages and a guard after them, so the tick sees the newest.
         self._timer = self.create_timer(TICK_SECONDS, self.create_guard_condition(self._on_timer).trigger)
         self.get_logger().info("Ready")
@@ -114,15 +114,19 @@ class Planner(SchemaNode):
         return float(self.get_clock().now().nanoseconds / 1e9)
 
     def _on_people(self, message: People) -> None:
-        people = ((person.name, _vector(person.position), person.age) for person in message.people)
-        self._loop.on_people(self._now(), message.header.frame_id, people)
+        self._loop.on_people(self._now(), message.header.frame_id, people_of(message), stamp_of(message))
         # A fix in the second half of a period brings the tick forward, rather than wait for the timer.
         if not self._ticked_early and 0 < self._until_timer() < TICK_SECONDS / 2:
             self._ticked_early = True
             self._tick()
 
     def _on_pose(self, message: PoseStamped) -> None:
-        self._loop.on_pose(self._now(), message.header.frame_id, _vector(message.pose.position))
+        position = _vector(message.pose.position)
+        self._loop.on_pose(self._now(), message.header.frame_id, position, stamp_of(message))
+
+    def _on_status(self, message: FlightStatus) -> None:
+        self._loop.on_bridge_stamp(self._now(), stamp_of(message))
+        self._loop.on_flight_state(message.state)
 
     def _on_desired(self, message: TwistStamped | Twist) -> None:
         frame, twist = (

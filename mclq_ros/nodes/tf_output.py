@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,8 +10,8 @@ from geometry_msgs.msg import PoseStamped, TransformStamped
 from rclpy.node import Node
 
 from mclq_ros.nodes.base import LATEST, RELIABLE
-from mclq_ros.parameters.tracker import DRONE, own_frame
-from mclq_ros.tracking.tracker import DOUBT_MARK, STALE_SECONDS
+from mclq_ros.parameters.tracker import DRONE, own_frame, tracker_name
+from mclq_ros.tracking.people import DOUBT_MARK, STALE_SECONDS
 
 PERIOD_SECONDS = 0.03
 
@@ -41,7 +42,9 @@ class TfOutput:
     def _people(self, message: Any) -> Iterable[TransformStamped]:
         for person in message.people:
             if person.age <= STALE_SECONDS and not person.name.endswith(DOUBT_MARK):
-                yield self._transform(message, person.name, person.position)
+                for index, point in enumerate([person.position, *person.limbs]):
+                    if math.isfinite(point.x):
+                        yield self._transform(message, tracker_name(person.name, index), point)
 
     def _transform(self, message: Any, name: str, position: Any) -> TransformStamped:
         transform = TransformStamped(header=message.header, child_frame_id=own_frame(self._namespace, name))

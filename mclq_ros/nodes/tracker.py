@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import Point, PoseStamped
 from rclpy.duration import Duration
 from std_msgs.msg import String
 from transforms3d.quaternions import mat2quat
@@ -18,10 +18,12 @@ from mclq_core.parameters import Values
 from mclq_ros.dds.foreign_types import installed_type
 from mclq_ros.msg import People, Person
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, WARN, SchemaNode, run_node
+from mclq_ros.nodes.peers import Comparison
 from mclq_ros.nodes.pose_topics import PoseSubscription
 from mclq_ros.nodes.tf_output import TfOutput
-from mclq_ros.parameters.tracker import TRACKER
+from mclq_ros.parameters.tracker import TRACKER, tracker_name
 from mclq_ros.sim.steamvr import TRUE_ROOM, SimulatedSteamVR
+from mclq_ros.tracking.people import people_of
 from mclq_ros.tracking.topics import TF, stamp_of
 from mclq_ros.tracking.tracker import Tracker
 
@@ -42,6 +44,10 @@ class TrackerNode(SchemaNode):
         self._people = self.create_publisher(People, "people", RELIABLE)
         self._drone_pose = self.create_publisher(PoseStamped, "tracker/drone_pose", RELIABLE)
         self._problems = self.create_publisher(String, "tracker/problems", RELIABLE)
+        self._cautions = self.create_publisher(String, "tracker/warnings", RELIABLE)
+        # By a smaller fence than the bridge's, someone who is lost near the drone would count as gone.
+        self._bridge = Comparison(self, TRACKER, "bridge") if self.settings["optional.people"] else None
+        self._differences: list[str] = []
         tf_type = installed_type(TF)
         self._tf = TfOutput(self, tf_type) if tf_type else None
         # Reused, since building a message costs more than sending it.
@@ -70,6 +76,9 @@ class TrackerNode(SchemaNode):
         self._tracker.update({**self.settings, **changes})
 
     def diagnose(self) -> Iterator[DiagnosticStatus]:
+        if self._bridge:
+            self._differences = self._bridge.poll(self.settings)
+            self.warn_of("shared settings", self._differences)
         report = self._tracker.health(time.monotonic())
         if not report:
             yield self.status(WARN, "Nobody is tracked: set 'people'")
@@ -88,7 +97,11 @@ class TrackerNode(SchemaNode):
         super().destroy_node()
 
     def _on_truth(self, truth: People) -> None:
-        positions = {body.name: (body.position.x, body.position.y, body.position.z) for body in truth.people}
+        positions = {
+            tracker_name(name, index): point
+            for name, points, _ in people_of(truth)
+            for index, point in enumerate(points)
+        }
         self._runtime.move(positions, stamp_of(truth))
         self._timer.reset()
         self._tick()
@@ -96,11 +109,13 @@ class TrackerNode(SchemaNode):
     def _review(self) -> None:
         for source in self._sources:
             source.refresh()
-        self._problems.publish(String(data="\n".join(self._tracker.problems(time.monotonic()))))
+        now, differences = time.monotonic(), [f"in the tracker, {text}" for text in self._differences]
+        self._problems.publish(String(data="\n".join(self._tracker.problems(now) + differences)))
+        self._cautions.publish(String(data="\n".join(self._tracker.warnings(now))))
 
     def _on_heard(self, now: float) -> None:
         self._publish_drone(now)
-        if now - self._people_sent >= SHORTEST_SECONDS and self._tracker.everyone_has_news():
+        if now - self._people_sent >= SHORTEST_SECONDS and self._tracker.everyone_has_news(now):
             if not self._polls:
                 self._timer.reset()
             self._tick()
@@ -113,13 +128,14 @@ class TrackerNode(SchemaNode):
 
     def _publish_people(self, now: float) -> None:
         message, entries = self._people_message, []
-        for name, position, age in self._tracker.take_people(now):
+        for name, position, age, limbs in self._tracker.take_people(now):
             entry = self._entries.get(name) or self._entries.setdefault(name, Person(name=name))
             entry.position.x, entry.position.y, entry.position.z = position.tolist()
             entry.age = age
+            entry.limbs = [Point(x=x, y=y, z=z) for x, y, z in (limb.tolist() for limb in limbs)]
             entries.append(entry)
         message.people = entries
-        message.header.stamp = self.get_clock().now().to_msg()
+        message.header.stamp = self._stamp(now)
         self._people.publish(message)
         self._people_sent = now
         if self._tf:
@@ -133,9 +149,14 @@ class TrackerNode(SchemaNode):
         p, q = message.pose.position, message.pose.orientation
         p.x, p.y, p.z = fix.position.tolist()
         q.w, q.x, q.y, q.z = [math.nan] * 4 if fix.rotation is None else mat2quat(fix.rotation).tolist()
-        message.header.stamp = (self.get_clock().now() - Duration(seconds=now - fix.time)).to_msg()
+        message.header.stamp = self._stamp(fix.time)
         self._drone_pose.publish(message)
         self._drone_sent = now
+
+    def _stamp(self, moment: float) -> Any:
+        """That time of the monotonic clock, on the clock of ROS."""
+        age = Duration(seconds=time.monotonic() - moment)
+        return (self.get_clock().now() - age).to_msg()
 
 
 def main() -> int:

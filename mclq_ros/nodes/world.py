@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import Point, TwistStamped
+from geometry_msgs.msg import TwistStamped
 from std_msgs.msg import String
 
 from mclq_core.parameters import Values
@@ -17,14 +17,13 @@ from mclq_ros.msg import FlightStatus, People, Person
 from mclq_ros.nodes.base import ERROR, LATEST, OK, RELIABLE, SchemaNode, run_node
 from mclq_ros.parameters.tracker import DRONE
 from mclq_ros.parameters.world import WORLD
+from mclq_ros.planning.messages import person_message
 from mclq_ros.sim import drills
 from mclq_ros.sim.airframe import BUILDS
 from mclq_ros.sim.crazyflie import STEP, Crazyflie
 from mclq_ros.sim.crtp import Crtp
 from mclq_ros.sim.radio import Radio
-from mclq_ros.sim.scene import Scene, person_name
-
-TRACKER_HEIGHT = 1.6  # m; where people wear theirs
+from mclq_ros.sim.scene import Scene
 
 
 class World(SchemaNode):
@@ -92,13 +91,8 @@ class World(SchemaNode):
             # The physics runs in steps of its own, and a position that is a varying part of one old is noise.
             now, body = time.monotonic(), self._drone.body
             drone = body.position + min(now - self._drone.time, STEP) * body.velocity
-        places = {person_name(i): (*xy, TRACKER_HEIGHT) for i, xy in enumerate(self._scene.people(now))}
-        message = People(
-            people=[
-                Person(name=name, position=Point(x=float(x), y=float(y), z=float(z)))
-                for name, (x, y, z) in {**places, DRONE: tuple(drone)}.items()
-            ]
-        )
+        bodies = self._scene.trackers(now) | {DRONE: drone[None]}
+        message = People(people=[person_message(name, points) for name, points in bodies.items()])
         message.header.stamp, message.header.frame_id = (
             self.get_clock().now().to_msg(),
             self.settings["frame"],

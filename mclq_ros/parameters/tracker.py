@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Parameter, ParameterError, Schema, Values, suggestion
 from mclq_ros.parameters.frame import FRAME
 
@@ -21,11 +22,16 @@ _TOPIC = re.compile(r"(/[A-Za-z_]\w*)+", re.ASCII)
 
 @dataclass(frozen=True)
 class Binding:
-    """One body, and what tracks it."""
+    """One tracker, and the body that it is on."""
 
-    name: str
+    name: str  # the wearer's own for their first tracker, and as `tracker_name` says for the others
     source: str  # a SteamVR serial number, an absolute topic name, or TOPIC:NAME for one body in it
     mount: tuple[float, ...]  # x, y, z in m and roll, pitch, yaw in degrees: the body in the tracker's frame
+    wearer: str  # a person's name, or DRONE
+
+    @property
+    def is_limb(self) -> bool:
+        return self.name != self.wearer
 
     @property
     def is_topic(self) -> bool:
@@ -41,6 +47,11 @@ class Binding:
         return self.source.partition(":")[2].lstrip("/")
 
 
+def tracker_name(person: str, index: int) -> str:
+    """Ann's trackers are ann, ann.2, ann.3 and so on."""
+    return f"{person}.{index + 1}" if index else person
+
+
 def own_frame(namespace: str, name: str) -> str:
     """The frame that the tracker publishes on /tf for a body."""
     return f"{namespace}/{_OWN_FRAMES}/{name}".lstrip("/")
@@ -51,36 +62,45 @@ def is_own_frame(frame: str) -> bool:
 
 
 def bindings(values: Values) -> list[Binding]:
-    """The people in their order, then the drone if this node tracks it."""
+    """The people's trackers in their order, then the drone if this node tracks it."""
     entries, offsets = values["people"], values["mount.people"]
     if len(entries) > MAX_PEOPLE:
         raise ParameterError(f"'people' may list at most {MAX_PEOPLE} people, not {len(entries)}.")
-    if offsets and len(offsets) != 3 * len(entries):
-        raise ParameterError(
-            f"'mount.people' must be x, y, z for each person: {3 * len(entries)} numbers, not {len(offsets)}."
-        )
-    found = [
-        _person(entry, offsets[3 * index : 3 * index + 3] or (0.0, 0.0, 0.0), values["simulated"])
-        for index, entry in enumerate(entries)
-    ]
+    found = [binding for entry in entries for binding in _person(entry, values)]
+    if offsets:
+        if len(offsets) != 3 * len(found):
+            raise ParameterError(
+                f"'mount.people' must be x, y, z for each tracker in 'people': {3 * len(found)} numbers, "
+                f"not {len(offsets)}."
+            )
+        found = [replace(b, mount=(*offsets[3 * i : 3 * i + 3], 0.0, 0.0, 0.0)) for i, b in enumerate(found)]
     drone = values["drone.source"].strip() or (SIMULATED_PREFIX + DRONE if values["simulated"] else "")
     if drone not in ("", "none"):
-        found.append(Binding(DRONE, drone, values["mount.drone"]))
+        found.append(Binding(DRONE, drone, values["mount.drone"], DRONE))
     return found
 
 
-def _person(entry: str, offset: tuple[float, ...], simulated: bool) -> Binding:
-    name, _, source = (part.strip() for part in entry.partition("="))
-    if not _NAME.fullmatch(name) or not (source or simulated):
+def _person(entry: str, values: Values) -> list[Binding]:
+    name, _, written = (part.strip() for part in entry.partition("="))
+    sources = [source.strip() for source in written.split("+")]
+    if values["simulated"] and not written:
+        sources = [SIMULATED_PREFIX + tracker_name(name, i) for i in range(values["walkers.trackers"])]
+    if not _NAME.fullmatch(name) or not all(sources):
         raise ParameterError(
             f"Write each of 'people' as NAME=SERIAL, NAME=/TOPIC or NAME=/TOPIC:BODY, such as "
-            f"ann=LHR-1234ABCD, not '{entry}'. `mclq trackers` lists the serial numbers."
+            f"ann=LHR-1234ABCD, not '{entry}'. Join one person's trackers with +, the head or trunk first. "
+            "`mclq trackers` lists the serial numbers."
         )
     if name == DRONE:
         raise ParameterError(
             f"A person cannot be named '{DRONE}'. Give the drone's tracker in 'drone.source'."
         )
-    return Binding(name, source or SIMULATED_PREFIX + name, (*offset, 0.0, 0.0, 0.0))
+    return [Binding(tracker_name(name, i), source, (0.0,) * 6, name) for i, source in enumerate(sources)]
+
+
+def head_or_hands_too(values: Values) -> None:
+    if values["walkers.trackers"] == 2:
+        raise ParameterError("'walkers.trackers' must be 1 for a head, or 3 for a head and two hands, not 2.")
 
 
 def _bindings_are_distinct(values: Values) -> None:
@@ -114,17 +134,33 @@ def _topic_settings_fit(values: Values) -> None:
             raise ParameterError(f"'topics.fixed' lists '{name}', who is not tracked by a topic. {hint}")
 
 
+def _optional_people_are_listed(values: Values) -> None:
+    names = [binding.name for binding in bindings(values) if binding.name == binding.wearer != DRONE]
+    for name in values["optional.people"]:
+        if name not in names and not values["simulated"]:
+            hint = suggestion(name, names) if names else "List them there too, with their tracker."
+            raise ParameterError(f"'optional.people' lists '{name}', who is not in 'people'. {hint}")
+
+
 TRACKER = Schema(
     FRAME,
     Parameter("people", (), "Who is tracked, and by what: NAME=SERIAL for a SteamVR device, NAME=/TOPIC "
-              "for a pose topic, or NAME=/TOPIC:BODY for one body or frame in it, as on /tf",
+              "for a pose topic, or NAME=/TOPIC:BODY for one body or frame in it, as on /tf. Join one "
+              "person's trackers with +, the head or trunk first", item=str, live=False),
+    Parameter("optional.people", (), "Names in 'people' who may be absent, and may come and go in flight",
               item=str, live=False),
+    Parameter("optional.distance", 2.0, "How far outside the fence an optional person must go out of sight "
+              "to count as gone, and not as lost", "m", 1.0, 20.0),
+    PILOT["fence.min"],
+    PILOT["fence.max"],
     Parameter("drone.source", "", "Serial number, /TOPIC or /TOPIC:BODY that tracks the drone. Empty: "
               "nothing does, or the simulated tracker when simulated; 'none': nothing does", live=False),
     Parameter("room", "", "File from `mclq calibrate-room`; empty for the one that it writes by default",
               live=False),
     Parameter("simulated", False, "Use the simulated SteamVR, where a bare NAME has the serial SIM-NAME",
               live=False),
+    Parameter("walkers.trackers", 1, "Trackers on each simulated person: 1 on the head, or 3 with both hands",
+              "", 1, 3, live=False),
     Parameter("topics.up", "z", "The axis that points up on the pose topics", choices=("z", "y"), live=False),
     Parameter("topics.unit", "m", "The unit of length on the pose topics", choices=("m", "cm", "mm"),
               live=False),
@@ -132,8 +168,8 @@ TRACKER = Schema(
               "m", -100.0, 100.0, length=2, live=False),
     Parameter("topics.fixed", (), "Bodies whose pose is meant to repeat exactly; any other that does is lost",
               item=str, live=False),
-    Parameter("mount.people", (), "Each person's centre in their tracker's frame: x1, y1, z1, x2, ...; "
-              "empty for no offsets", "m", -2.0, 2.0, live=False),
+    Parameter("mount.people", (), "For each tracker in 'people', the point to avoid in that tracker's frame: "
+              "x1, y1, z1, x2, ...; empty for no offsets", "m", -2.0, 2.0, live=False),
     Parameter("mount.drone", (0.0,) * 6, "The drone's body in its tracker's frame: x, y, z, roll, pitch, yaw",
               "m, deg", -180.0, 180.0, length=6, live=False),
     Parameter("gate.jump", 0.15, "Step that a pose may take beyond what its speed explains", "m", 0.02, 2.0),
@@ -143,5 +179,5 @@ TRACKER = Schema(
               "s", 0.05, 2.0),
     Parameter("gate.drone_settle", 10.0, "The same for the drone: longer than a landing takes",
               "s", 0.05, 60.0),
-    rules=(_bindings_are_distinct, _topic_settings_fit),
+    rules=(_bindings_are_distinct, _topic_settings_fit, _optional_people_are_listed, head_or_hands_too),
 )  # fmt: skip

@@ -8,7 +8,7 @@ from mclq_core.flight.settings import PILOT, obstacles_are_shapes
 from mclq_core.parameters import Parameter, Schema
 from mclq_ros.parameters.bridge import BRIDGE
 from mclq_ros.parameters.frame import FRAME
-from mclq_ros.parameters.tracker import MAX_PEOPLE
+from mclq_ros.parameters.tracker import MAX_PEOPLE, TRACKER, head_or_hands_too
 
 WORLD = Schema(
     FRAME,
@@ -24,9 +24,10 @@ WORLD = Schema(
     Parameter("walkers.chase_speed", 0.8, "Speed of a simulated person who chases the drone", "m/s", 0.1, 2.0,
               live=False),
     Parameter("walkers.count", 1, "Number of simulated people", "", 0, MAX_PEOPLE, live=False),
+    TRACKER["walkers.trackers"],
     Parameter("walkers.seed", 0, "Seed of their walks", "", 0, 2**31 - 1, live=False),
     Parameter("walkers.file", "", "A t,id,x,y CSV to walk instead of the pattern", live=False),
     Parameter("walkers.duration", 1800.0, "Time for which they walk; then they stand", "s", 1.0,
               LONGEST_SECONDS, live=False),
-    rules=(obstacles_are_shapes,),
+    rules=(obstacles_are_shapes, head_or_hands_too),
 )  # fmt: skip

@@ -8,19 +8,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import ArrayLike
+
 from mclq_core.flight.command import TICK_SECONDS, Command
 from mclq_core.flight.plugins.guard import PluginError
 from mclq_core.flight.plugins.loading import loaded_class, plugins_in
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import ParameterError, Values
 from mclq_ros.parameters.planner import slow_changes
+from mclq_ros.tracking.clock import Delays
+from mclq_ros.tracking.people import Points, as_points
 
 if TYPE_CHECKING:
     from mclq_core import Pilot
 
 Vector = tuple[float, float, float]
 
-POSE_TIMEOUT = 0.2  # s without the drone's pose after which commands stop
+POSE_TIMEOUT = 0.2  # s of age of the drone's pose at which commands stop
 ERROR_SECONDS = 1.0  # for which an error stands after its cause was last seen
 RETRY_SECONDS = 2.0  # after which a plug-in that has failed is tried again, while the drone is on the floor
 SOLVE_BUDGET = TICK_SECONDS / 2  # the rest is for messages, and for a busy machine
@@ -38,7 +42,7 @@ class Tick:
     time: float
     drone: Vector
     drone_age: float
-    people: dict[str, Vector]
+    people: dict[str, Points]
     ages: dict[str, float]
     desired: Vector
     hold: bool
@@ -47,9 +51,12 @@ class Tick:
 
 
 class PlanningLoop:
-    def __init__(self, pilot: Pilot, settings: Values) -> None:
-        """`settings` are the planner's; the caller keeps them current."""
-        self._pilot, self._settings = pilot, settings
+    def __init__(self, pilot: Pilot, settings: Values, shares_clock: bool = False) -> None:
+        """`settings` are the planner's; the caller keeps them current.
+
+        In simulated time every node `shares_clock`, and there is no other computer's to learn.
+        """
+        self._pilot, self._settings, self._shares_clock = pilot, settings, shares_clock
         _check_fits(pilot.tick_seconds({}), settings)
         self.ticks = self.late_ticks = 0
         self._changed: dict[str, Any] = {}
@@ -62,9 +69,10 @@ class PlanningLoop:
         self._deadline: float | None = None
         self._failed_at = math.inf  # when a plug-in did
         self._errors: dict[str, tuple[float, str]] = {}
-        # Each input with the time of its receipt.
+        self._pose_delays, self._people_delays = Delays(), Delays()
+        # Each input with the time at which it held.
         self._drone: tuple[float, Vector] | None = None
-        self._people: tuple[float, dict[str, tuple[Vector, float]]] | None = None
+        self._people: tuple[float, dict[str, tuple[Points, float]]] | None = None
         self._desired = -math.inf, _STILL
 
     def update(self, changes: Values) -> None:
@@ -91,25 +99,44 @@ class PlanningLoop:
         _check_fits(pilot.tick_seconds({}), parameters)
         self._pilot, self._reset, self._deadline = pilot, True, None
 
-    def on_pose(self, now: float, frame: str, position: Vector) -> None:
+    def on_pose(self, now: float, frame: str, position: Vector, stamp: float = 0.0) -> None:
+        """`stamp` is when it was measured, on the bridge's clock; zero is no stamp."""
         self._advance(now)
+        age = self._pose_delays.of(stamp, now)
         if not self._in_frame("drone/pose", frame):
             self._drone = None
-        elif all(map(math.isfinite, position)):
-            self._drone = now, position
+        elif age is not None and all(map(math.isfinite, position)):
+            self._drone = now - age, position
+            if age > POSE_TIMEOUT:
+                late = f"drone/pose arrives over {POSE_TIMEOUT:g} s after its stamp."
+                self._errors["drone/pose"] = now, f"{late} Check its source, and its computer's clock."
 
-    def on_people(self, now: float, frame: str, people: Iterable[tuple[str, Vector, float]]) -> None:
-        """Each person is a name, a position and the age of that fix."""
+    def on_bridge_stamp(self, now: float, stamp: float) -> None:
+        """Takes the stamp of a flight status, which shows the clock that stamps the poses."""
+        self._advance(now)
+        if not self._shares_clock:
+            self._pose_delays.hear_clock(stamp, now)
+
+    def on_people(
+        self, now: float, frame: str, people: Iterable[tuple[str, ArrayLike, float]], stamp: float = 0.0
+    ) -> None:
+        """Each person is a name, one point or several, and their age when this was sent at `stamp`."""
         self._advance(now)
         if not self._in_frame("people", frame):
             self._people = None
             return
-        fixes: dict[str, tuple[Vector, float]] = {}
-        for name, position, age in people:
+        if not self._shares_clock:
+            self._people_delays.hear_clock(stamp, now)
+        if (delay := self._people_delays.of(stamp, now)) is None:
+            return
+        fixes: dict[str, tuple[Points, float]] = {}
+        for name, place, age in people:
             while name in fixes:  # two people of one name are still two people
                 name += "'"
-            fixes[name] = (position, max(age, 0.0)) if math.isfinite(age) else (_UNKNOWN, math.inf)
-        self._people = now, fixes
+            points = as_points(place)
+            is_known = math.isfinite(age)
+            fixes[name] = (points, max(age, 0.0)) if is_known else ((_UNKNOWN,) * len(points), math.inf)
+        self._people = now - delay, fixes
 
     def on_desired(self, now: float, frame: str, velocity: Vector) -> None:
         self._advance(now)
@@ -130,7 +157,7 @@ class PlanningLoop:
         self._reset |= self._state == "grounded" and now - self._failed_at > RETRY_SECONDS
         reset, drone, drone_age = self._reset, self._drone[1], now - self._drone[0]
         heard, fixes = self._people
-        people = {name: position for name, (position, _) in fixes.items()}
+        people = {name: points for name, (points, _) in fixes.items()}
         ages = {name: age + now - heard for name, (_, age) in fixes.items()}
         desired = self._desired[1] if now - self._desired[0] <= self._settings["desired_timeout"] else _STILL
         hold = self._state not in (None, "flying")

@@ -25,6 +25,11 @@ def xyz(kind: type, values: Iterable[float]) -> Any:
     return kind(x=x, y=y, z=z)
 
 
+def person_message(name: str, points: Iterable[Iterable[float]], age: float = 0.0) -> Person:
+    head, *limbs = (xyz(Point, point) for point in points)
+    return Person(name=name, position=head, age=age, limbs=limbs)
+
+
 def plan_message(header: Header, tick: Tick, late_ticks: int) -> Plan:
     command = tick.command
     return Plan(
@@ -36,7 +41,7 @@ def plan_message(header: Header, tick: Tick, late_ticks: int) -> Plan:
         time=tick.time,
         drone=xyz(Point, tick.drone),
         drone_age=tick.drone_age,
-        people=[Person(name=n, position=xyz(Point, at), age=tick.ages[n]) for n, at in tick.people.items()],
+        people=[person_message(name, points, tick.ages[name]) for name, points in tick.people.items()],
         desired=xyz(Vector3, tick.desired),
         hold=tick.hold,
         velocity=xyz(Vector3, command.velocity),

@@ -27,6 +27,7 @@ DRILLS = (
     "person-lost",
     "person-jump",
     "person-frozen",
+    "hand-lost",
     "drone-pose-lost",
     "drone-pose-jump",
     "steamvr-quit",

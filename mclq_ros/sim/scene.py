@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mclq_core.evaluation import Score, on_ticks
-from mclq_core.evaluation.simulated_people import PATTERNS, study_walk
+from mclq_core.evaluation.simulated_people import PATTERNS, Figure, study_walk
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.model.room import OBSTACLE_PARAMETERS, Room
 from mclq_core.flight.settings import PILOT
@@ -88,6 +88,7 @@ class Scene:
         self._settings = settings
         self._tracks = _tracks(settings)
         self._names = [person_name(index) for index in range(self._tracks.shape[1])]
+        self._figures = [Figure(phase=0.4 * index) for index in range(len(self._names))]
         self._began = math.inf
         self._scores: list[Score] = []
         self._unattended = Unattended()
@@ -148,6 +149,13 @@ class Scene:
         for index, person in self._steered.items():
             places[index] = person.position + ahead * person.velocity
         return places
+
+    def trackers(self, now: float) -> dict[str, np.ndarray]:
+        """Where each person's trackers are, as rows of x, y, z with the head first."""
+        return {
+            name: figure.at(now, place)[: self._settings["walkers.trackers"]]
+            for name, figure, place in zip(self._names, self._figures, self.people(now), strict=True)
+        }
 
     def observe(self, drone: Crazyflie) -> None:
         """Moves people on to the drone's time, and scores that instant."""

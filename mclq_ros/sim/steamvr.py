@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from transforms3d.euler import euler2mat
 
-from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX
+from mclq_ros.parameters.tracker import DRONE, SIMULATED_PREFIX, tracker_name
 from mclq_ros.sim.openvr_library import replaced_library
 from mclq_ros.sim.vive import BASE_STATION, ViveDevice
 from mclq_ros.tracking.calibration import Calibration
@@ -25,6 +25,7 @@ from mclq_ros.tracking.steamvr import import_openvr
 # Where its standing frame lies in the flight frame: turned, shifted and not quite level.
 TRUE_ROOM = Calibration(euler2mat(0.004, -0.006, 0.65), np.array([0.8, -0.45, 0.03]), simulated=True)
 RESTART_SECONDS = 5.0  # after the steamvr-quit drill
+HIDDEN_SECONDS = 5.0  # in the hand-lost drill
 UNIVERSE = 1_700_000_000
 NOISE = 0.0005  # m
 _RESTART_SHIFT = 0.015  # m
@@ -79,13 +80,17 @@ class SimulatedSteamVR:
     def drill(self, fault: str) -> None:
         """Play `fault`, if it is one of tracking, on the drone or the first person."""
         now, drone = self._clock(), self.devices.get(DRONE)
-        person = next((device for name, device in self.devices.items() if name != DRONE), None)
-        if fault == "person-lost" and person:
-            person.covered_since = now
-        elif fault == "person-frozen" and person:
-            person.frozen_at = person.position
-        elif fault == "person-jump" and person:
-            person.jump, person.jump_until = np.array([0.9, -1.2, 0.0]), now + 0.4
+        person = next((name for name in self.devices if name != DRONE), "")
+        worn = list(filter(None, (self.devices.get(tracker_name(person, index)) for index in range(3))))
+        for device in worn:
+            if fault == "person-lost":
+                device.covered_since = now
+            elif fault == "person-frozen":
+                device.frozen_at = device.position
+            elif fault == "person-jump":
+                device.jump, device.jump_until = np.array([0.9, -1.2, 0.0]), now + 0.4
+        if fault == "hand-lost" and len(worn) > 1:
+            worn[1].covered_since, worn[1].covered_until = now, now + HIDDEN_SECONDS
         elif fault == "drone-pose-lost" and drone:
             drone.covered_since = now
         elif fault == "drone-pose-jump" and drone:

@@ -29,12 +29,15 @@ class ViveDevice:
     rotation: np.ndarray = field(default_factory=lambda: np.eye(3))
     updated: float = -math.inf
     covered_since: float = math.inf
+    covered_until: float = math.inf
     frozen_at: np.ndarray | None = None  # the position that it repeats, as running OK
     jump: np.ndarray = field(default_factory=lambda: np.zeros(3))
     jump_until: float = -math.inf
 
     def move(self, now: float, position: np.ndarray, seconds: float) -> None:
         """The true position, `seconds` after the last one. A covered device learns nothing of it."""
+        if now >= self.covered_until:
+            self.covered_since, self.covered_until, self.updated = math.inf, math.inf, -math.inf
         if now < self.covered_since:
             steady = 0 < seconds < EXTRAPOLATION_SECONDS and math.isfinite(self.updated)
             self.velocity = (position - self.position) / seconds if steady else np.zeros(3)

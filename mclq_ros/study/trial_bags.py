@@ -15,7 +15,7 @@ from mclq_ros.nodes.flight_topics import FLUSH_SECONDS, Entry, FlightTopics
 from mclq_ros.recordings.writing.definitions import describe_topic
 from mclq_ros.recordings.writing.writer import BagWriter
 from mclq_ros.study.takes import TOPIC, Take
-from mclq_ros.tracking.tracker import DOUBT_MARK
+from mclq_ros.tracking.people import DOUBT_MARK
 
 LEAD_SECONDS = 4.0  # a take-off is noticed only once it has begun
 

@@ -39,6 +39,10 @@ class SteamVRSource:
         fix = "run `mclq calibrate-room`, then restart the tracker"
         return self._change.text and f"{self._change.text}, unlike at the room's calibration: {fix}"
 
+    @property
+    def gives_poses(self) -> bool:
+        return self._steamvr is not None and not self._world_moved and not self._change.is_gross
+
     def device(self, body: Body) -> Device | None:
         return self._steamvr.devices.get(body.binding.source) if self._steamvr else None
 

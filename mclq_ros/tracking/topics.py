@@ -54,6 +54,8 @@ class PoseTopic:
         self._tree = FrameTree(frame, (_wanted(body) + end for body in bodies for end in ("", _MOCAP)))
         self._names: set[str] = set()
         self._found: set[Body] = set()
+        self.heard = -math.inf  # when its driver last showed life
+        self.problem = ""  # why nothing can be heard on it
 
     @property
     def is_shared(self) -> bool:
@@ -63,6 +65,8 @@ class PoseTopic:
     def hear(self, now: float, kind: str, message: Any) -> None:
         """Take a message of the type `kind`, one of READERS."""
         readings = READERS[kind](message)
+        if not (readings and all(is_own_frame(reading.name) for reading in readings)):
+            self.heard = now
         if len(self._names) < _MOST_NAMES:
             self._names.update(reading.name for reading in readings if not is_own_frame(reading.name))
         if kind == TF:
@@ -74,6 +78,7 @@ class PoseTopic:
                 pose = next((reading for reading in readings if reading.name == _wanted(body)), None)
             elif len(self._names) > 1:
                 body.problem = f"it carries {self._listing()}: choose one, as in {body.binding.source}:NAME"
+                body.is_misread = True
                 continue
             else:
                 pose = readings[0]
@@ -87,6 +92,7 @@ class PoseTopic:
 
     def explain_silence(self, problem: str = "") -> None:
         """Give each body the `problem` of the subscription, or else the reason why it was never found."""
+        self.problem = problem
         for body in self.bodies:
             if problem:
                 body.problem = problem

@@ -15,19 +15,14 @@ from mclq_ros.tracking.body import Body
 from mclq_ros.tracking.calibration import Calibration, default_path
 from mclq_ros.tracking.conventions import Conventions
 from mclq_ros.tracking.gate import Fix, Limits
+from mclq_ros.tracking.people import REACH, STALE_SECONDS, Sighting, Wearer
 from mclq_ros.tracking.steamvr_source import SteamVRSource
 from mclq_ros.tracking.topics import PoseTopic
 
-DOUBT_MARK = "?"  # ends the name of the second place where a person may be
-STALE_SECONDS = 0.2
 DRONE_POSE_SECONDS = 0.1  # the firmware takes every pose as current, so older ones are not passed on
 LOW_BATTERY = 0.15
-
-
-class Sighting(NamedTuple):
-    name: str
-    position: np.ndarray
-    age: float
+STILL_SECONDS = 10.0  # without stirring, after which a tracker is probably not worn
+SILENT_SECONDS = 0.5  # on every pose topic, after which the motion capture counts as dead
 
 
 class Health(NamedTuple):
@@ -49,7 +44,11 @@ class Tracker:
             Body(b, _limits(values, b.name), values["frame"], conventions, b.name in values["topics.fixed"])
             for b in bindings(values)
         ]
-        self._people = [body for body in self.bodies if body.binding.name != DRONE]
+        self._people = [
+            Wearer([b for b in self.bodies if b.binding.wearer == name], name in values["optional.people"])
+            for name in dict.fromkeys(body.binding.wearer for body in self.bodies)
+            if name != DRONE
+        ]
         self._drone = next((body for body in self.bodies if body.binding.name == DRONE), None)
         by_topic: dict[str, list[Body]] = {}
         for body in self.bodies:
@@ -57,13 +56,16 @@ class Tracker:
         on_steamvr = by_topic.pop("", None)
         self._steamvr = SteamVRSource(on_steamvr, room or load_room(values)) if on_steamvr else None
         self.topics = {name: PoseTopic(bodies, values["frame"]) for name, bodies in by_topic.items()}
+        self.update(values)
 
     @property
     def uses_steamvr(self) -> bool:
         return self._steamvr is not None
 
     def update(self, values: Values) -> None:
-        """Apply new gate limits."""
+        """Apply a new fence or new gate limits."""
+        self._fence = np.array(values["fence.min"][:2]), np.array(values["fence.max"][:2])
+        self._gone_beyond = values["optional.distance"]
         for body in self.bodies:
             body.gate.limits = _limits(values, body.binding.name)
 
@@ -76,22 +78,20 @@ class Tracker:
         if self._steamvr:
             self._steamvr.poll(now, clock)
 
-    def everyone_has_news(self) -> bool:
-        """Whether each person on a topic has been heard since `take_people`."""
-        heard = [body.has_news for body in self._people if body.binding.is_topic]
+    def everyone_has_news(self, now: float) -> bool:
+        """Whether each tracker in sight on a topic has been heard since `take_people`."""
+        worn = (body for person in self._people for body in person.bodies)
+        heard = [body.has_news for body in worn if body.binding.is_topic and body.age(now) <= STALE_SECONDS]
         return bool(heard) and all(heard)
 
     def take_people(self, now: float) -> list[Sighting]:
-        """Every configured person; one whose track jumped is in both places until the gate decides."""
-        sightings = []
-        for body in self._people:
-            name, trusted, doubted = body.binding.name, body.gate.trusted, body.gate.doubted
-            body.has_news = False
-            sightings.append(
-                Sighting(name, trusted.position if trusted else np.full(3, np.nan), body.age(now))
-            )
-            if doubted:
-                sightings.append(Sighting(name + DOUBT_MARK, doubted.position, now - doubted.time))
+        """Everyone who is not absent. One whose track jumped is in both places until the gate decides."""
+        sightings: list[Sighting] = []
+        for person in self._people:
+            for body in person.bodies:
+                body.has_news = False
+            if not self._is_absent(person, now):
+                sightings += person.sightings(now)
         return sightings
 
     def take_drone(self, now: float) -> Fix | None:
@@ -104,8 +104,19 @@ class Tracker:
         return drone.gate.trusted if usable else None
 
     def health(self, now: float) -> dict[str, Health]:
-        """By body, and for SteamVR itself if it is used."""
+        """By tracker, and for SteamVR itself if it is used."""
         report = {body.binding.name: self._body_health(body, now) for body in self.bodies}
+        for person in self._people:
+            is_absent = self._is_absent(person, now)
+            for body in person.bodies:
+                health = report[body.binding.name]
+                if is_absent:
+                    health = health._replace(level="warn", message=f"absent; {health.message}")
+                elif concern := _stray(person, body, now) or _stillness(body, now):
+                    health = health._replace(level="warn", message=concern)
+                elif health.level == "error" and _is_only_hidden(person, body, now):
+                    health = health._replace(level="warn")
+                report[body.binding.name] = health
         if self._steamvr:
             report["SteamVR runtime"] = _steamvr_health(self._steamvr)
         return report
@@ -113,14 +124,56 @@ class Tracker:
     def problems(self, now: float) -> list[str]:
         """The reasons to refuse a take-off that only the tracker knows."""
         common = self._steamvr.problem if self._steamvr else ""
-        found = [common] if common else []
-        for body in self._people:
-            is_explained = common and not body.binding.is_topic
-            if body.age(now) > STALE_SECONDS and body.problem and not is_explained:
-                found.append(f"no pose from {body.binding.source}: {body.problem}")
-            elif body.suspicion:
-                found.append(f"{body.binding.name} {body.suspicion}")
-        return [" ".join(problem.split()) for problem in found]
+        found = [common]
+        for person in self._people:
+            if not self._is_absent(person, now):
+                found += [
+                    self._problem(person, body, now)
+                    for body in person.bodies
+                    if body.binding.is_topic or not common
+                ]
+        return [" ".join(problem.split()) for problem in found if problem]
+
+    def warnings(self, now: float) -> list[str]:
+        """What the operator should know before a take-off, though it does not refuse one."""
+        found = []
+        for person in self._people:
+            if self._is_absent(person, now):
+                head = person.bodies[0]
+                cause = f"{head.binding.source}: {head.problem or 'it is silent'}"
+                found.append(f"{person.name} counts as absent, and is not avoided until seen ({cause})")
+            for body in person.bodies:
+                if body.age(now) > STALE_SECONDS and _is_only_hidden(person, body, now):
+                    found.append(f"{person.name}'s tracker {body.binding.source} is out of sight")
+                found.append(_stillness(body, now))
+        return list(filter(None, found))
+
+    def _problem(self, person: Wearer, body: Body, now: float) -> str:
+        if body.age(now) > STALE_SECONDS and not _is_only_hidden(person, body, now):
+            if body.problem:
+                return f"no pose from {body.binding.source}: {body.problem}"
+            # The bridge tells of a lost person, but cannot know of these.
+            if person.is_seen_without(body, now) or (person.is_optional and not self._is_watched(body, now)):
+                return f"no pose from {body.binding.source}: it is silent"
+        return f"{body.binding.name} {body.suspicion}" if body.suspicion else _stray(person, body, now)
+
+    def _is_absent(self, person: Wearer, now: float) -> bool:
+        """Not to see someone says nothing unless they would be seen if they came."""
+        return (
+            person.is_optional
+            and person.is_away(now, *self._fence, self._gone_beyond)
+            and all(self._is_watched(body, now) for body in person.bodies)
+        )
+
+    def _is_watched(self, body: Body, now: float) -> bool:
+        """Whether its source works, be the tracker itself in sight or not."""
+        if body.is_misread:
+            return False
+        if not body.binding.is_topic:
+            return bool(self._steamvr and self._steamvr.gives_poses)
+        # A driver may say nothing of a body that it does not see, so any topic shows that it runs.
+        is_running = any(now - topic.heard <= SILENT_SECONDS for topic in self.topics.values())
+        return is_running and not self.topics[body.binding.topic].problem
 
     def _body_health(self, body: Body, now: float) -> Health:
         source, device = body.binding.source, self._steamvr.device(body) if self._steamvr else None
@@ -140,6 +193,24 @@ class Tracker:
         if device and device.battery is not None and device.battery < LOW_BATTERY:
             return Health("warn", f"the battery of {source} is low: charge it", values)
         return Health("ok", "tracked", values)
+
+
+def _is_only_hidden(person: Wearer, body: Body, now: float) -> bool:
+    """Whether a silent tracker is known to work, and another one shows where its wearer is."""
+    return body.gate.trusted is not None and not body.is_misread and person.is_seen_without(body, now)
+
+
+def _stray(person: Wearer, body: Body, now: float) -> str:
+    if body not in person.strays() or body.age(now) > STALE_SECONDS:
+        return ""
+    first = person.bodies[0].binding.source
+    return f"{body.binding.source} is over {REACH:g} m from {first}: check that {person.name} wears both"
+
+
+def _stillness(body: Body, now: float) -> str:
+    if body.still_seconds < STILL_SECONDS or body.age(now) > STALE_SECONDS:
+        return ""
+    return f"{body.binding.source} lies stiller than anyone stands: check that {body.binding.wearer} wears it"
 
 
 def _steamvr_health(steamvr: SteamVRSource) -> Health:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mclq_core.evaluation.simulated_people import PATTERNS, study_walk
+from mclq_core.evaluation.simulated_people import PATTERNS, Figure, study_walk
 
 
 def stations_visited(rows):
@@ -49,3 +49,15 @@ def test_a_longer_walk_starts_the_same_and_another_seed_differs():
 def test_bad_arguments_are_named(pattern, duration, message):
     with pytest.raises(ValueError, match=message):
         study_walk(pattern, duration)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_figures_hands_swing_in_a_walk_and_reach_out_at_rest_as_far_and_as_fast_as_real_ones(seed):
+    walk, figure = study_walk("random", 120, seed), Figure()
+    points = np.array([figure.at(t, place) for t, *place in walk])
+    np.testing.assert_array_equal(points[:, 0, :2], walk[:, 1:])
+    speeds = np.linalg.norm(np.diff(points, axis=0), axis=-1) / 0.02
+    reach = np.linalg.norm(points[1:, 1:, :2] - points[1:, :1, :2], axis=-1)
+    assert np.median(reach[speeds[:, 0] > 0.9]) == pytest.approx(0.3, abs=0.05)
+    assert 0.7 < reach.max() <= 0.74
+    assert 2 < speeds[:, 1:].max() < 4

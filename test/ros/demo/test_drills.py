@@ -1,15 +1,19 @@
 """Every drill, as real processes, ends as the table in docs/safety.md says."""
 
 import itertools
+import math
 import re
 from pathlib import Path
 
 import pytest
+from mcap.reader import make_reader
+from rclpy.serialization import deserialize_message
 
 from fixtures.rig import DROPOUT_METRES, LINK_FAILURES
 from fixtures.truth import check_report_against_truth
 from mclq_ros.bridge.link_loss import coast_distance
 from mclq_ros.demo.terminal import NOTABLE_STALL
+from mclq_ros.msg import Plan
 from mclq_ros.parameters.bridge import BRIDGE
 from mclq_ros.sim.drills import DRILLS
 
@@ -35,6 +39,7 @@ ENDINGS = {
     "bridge-terminated": (["landing", "grounded"], "asked to exit"),
     "bridge-killed": ([], None),
     "battery-low": (["landing", "grounded"], "battery"),
+    "hand-lost": (None, None),
     "radio-lossy": (None, None),
     "cpu-overload": (None, None),
 }
@@ -80,12 +85,12 @@ def assert_landed_inside(result):
 
 
 def test_the_safety_page_and_these_tests_cover_every_drill():
-    assert len(DRILLS) == 20 and set(ENDINGS) == set(DRILLS)
+    assert len(DRILLS) == 21 and set(ENDINGS) == set(DRILLS)
     assert [drill for drill in DRILLS if f"`{drill}`" not in PAGE] == []
 
 
 @pytest.mark.flight
-@pytest.mark.parametrize("drill", DRILLS)
+@pytest.mark.parametrize("drill", [drill for drill in DRILLS if drill != "hand-lost"])
 def test_a_drill_ends_as_documented(cli, drill):
     result = fly(cli, drill)
     assert_reaction(result, drill)
@@ -98,6 +103,22 @@ def test_a_drill_ends_as_documented(cli, drill):
         assert result["landed"] and not result["fell"] and 0 < result["link_loss_m"] <= DROPOUT_METRES, result
     else:
         assert_landed_inside(result)
+
+
+@pytest.mark.flight
+def test_the_drone_flies_on_while_a_hand_is_hidden_and_the_pilot_is_given_it_back(cli):
+    result = cli.demo(
+        "--fault=hand-lost", "--duration=11", "--set=walkers.trackers=3", "--set=recorder.path=bag"
+    )
+    assert_reaction(result, "hand-lost")
+    assert_landed_inside(result)
+    assert result["fault"] == "hand-lost" and "p0" not in result["reason"], result
+    with next((cli.folder / "bag").glob("*.mcap")).open("rb") as file:
+        plans = [deserialize_message(m.data, Plan) for _, _, m in make_reader(file).iter_messages("/plan")]
+    seen = [(plan.time, plan.people[0]) for plan in plans if not plan.hold]
+    hidden = [time for time, person in seen if math.isnan(person.limbs[0].x)]
+    assert hidden[-1] - hidden[0] == pytest.approx(5, abs=0.3) and hidden[-1] < seen[-1][0]
+    assert all(math.isfinite(person.position.x + person.limbs[1].x) for _, person in seen)
 
 
 @pytest.mark.flight

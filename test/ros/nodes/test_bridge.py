@@ -5,18 +5,21 @@ import math
 import time
 
 import pytest
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import PoseStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
+from rclpy.time import Time
 from sensor_msgs.msg import BatteryState
+from std_msgs.msg import String
 
 from mclq_ros.bridge.senders import SoleSender
-from mclq_ros.msg import FlightStatus
+from mclq_ros.msg import FlightStatus, People
 from mclq_ros.nodes.bridge import Bridge
 from mclq_ros.sim.crazyflie import Crazyflie
 from mclq_ros.sim.crtp import Crtp
 from mclq_ros.sim.radio import Radio
+from mclq_ros.tracking.topics import stamp_of
 
 pytestmark = pytest.mark.flight
 
@@ -88,3 +91,49 @@ def test_one_commander_flies_the_drone_and_a_second_cannot(
         lab.until(lambda: newest[FlightStatus].state == "grounded")
         assert "more than one node publishes cmd_vel" in newest[FlightStatus].reason
         assert max(setpoint[0] for setpoint in lab.setpoints) == 0.0
+
+
+@pytest.mark.parametrize("ahead", [0.0, -0.3, 500.0])
+def test_a_trackers_pose_keeps_its_age_and_an_old_one_is_not_sent_up(ros, ahead):
+    with contextlib.ExitStack() as stack:
+        radio = stack.enter_context(contextlib.closing(Radio(Crtp(Crazyflie(time.monotonic())))))
+        bridge, tracker = (
+            Bridge(parameter_overrides=[Parameter("uri", value=radio.uri)]),
+            ros.create_node("t"),
+        )
+        executor, sent_up, ages = SingleThreadedExecutor(), [], []
+        for node in bridge, tracker:
+            stack.callback(node.destroy_node)
+            executor.add_node(node)
+        bridge._link.send_pose = sent_up.append
+        people = tracker.create_publisher(People, "people", 1)
+        poses = tracker.create_publisher(PoseStamped, "tracker/drone_pose", 1)
+        tracker.create_subscription(
+            PoseStamped, "drone/pose", lambda pose: ages.append(time.time() - stamp_of(pose)), 1
+        )
+        deadline = time.monotonic() + 30
+        while len(ages) < 50:
+            assert time.monotonic() < deadline
+            for publisher, message, age in (people, People(), 0.0), (poses, PoseStamped(), 0.15):
+                message.header.stamp = Time(seconds=time.time() + ahead - age).to_msg()
+                publisher.publish(message)
+            if len(ages) < 25:  # until the tracker's clock is known
+                sent_up.clear()
+            for _ in range(10):
+                executor.spin_once(timeout_sec=0.001)
+    assert min(ages[25:]) == pytest.approx(0.15, abs=0.03)
+    assert sent_up == []
+
+
+def test_the_trackers_warning_is_logged_and_comes_with_the_take_off_that_it_does_not_refuse(ros, capfd):
+    with contextlib.ExitStack() as stack:
+        lab = Lab(ros, stack, "cmd_vel", "coast")
+        lab.bridge._auto_takeoff = False
+        warnings = lab._user.create_publisher(String, "tracker/warnings", 1)
+        lab._user.create_timer(0.1, lambda: warnings.publish(String(data="LHR-1 lies still")))
+        lab.command(0.0, 0.0)
+        lab.until(lambda: "LHR-1 lies still" in capfd.readouterr().err)
+        lab.until(
+            lambda: lab.newest[FlightStatus].state == "grounded" and not lab.newest[FlightStatus].blockers
+        )
+        assert lab.bridge._obey("takeoff") == (True, "Taking off. Warning: LHR-1 lies still")

@@ -184,3 +184,31 @@ def test_real_trackers_without_a_calibration_stop_the_node_with_the_remedy(ros, 
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     with pytest.raises(FileNotFoundError, match="mclq calibrate-room"):
         TrackerNode(parameter_overrides=[Parameter("people", value=["ann=LHR-1"])])
+
+
+def test_a_persons_further_trackers_go_out_as_limbs_and_as_frames_of_their_own(listen):
+    kind, frames = installed_type(TF) or generated_type(TF), set()
+    node = listen({"people": ["ann=/head+/left+/right"]})
+    node.create_subscription(
+        kind, "/tf", lambda m: frames.update(t.child_frame_id for t in m.transforms), 100
+    )
+    head = node.stream("/head", lambda: pose(1.0))
+    node.stream("/right", lambda: pose(1.4))
+    node.until(lambda: frames == {"mclq/ann", "mclq/ann.3"} and "no pose from /left" in node.problems)
+    head.cancel()
+    node.until(lambda: math.isnan(node.people["ann"].position.x) and node.age("ann") < 0.1)
+    left, right = node.people["ann"].limbs
+    assert math.isnan(left.x) and right.x == 1.4
+
+
+def test_with_optional_people_a_fence_that_is_not_the_bridges_refuses_a_take_off(listen):
+    node = listen({"people": ["vic=/vic"], "optional.people": ["vic"]})
+    bridge = Node("bridge")
+    for name, value in {
+        "frame": "world",
+        "fence.min": [-3.0, -3.0, 0.0],
+        "fence.max": [8.0, 3.0, 2.5],
+    }.items():
+        bridge.declare_parameter(name, value)
+    node.spinner.add_node(bridge)
+    node.until(lambda: "in the tracker, 'fence.max' is" in node.problems)

@@ -3,12 +3,15 @@ import sys
 
 import numpy as np
 import pytest
+from std_msgs.msg import Header
 
 from mclq_core import Pilot
 from mclq_core.parameters import ParameterError
 from mclq_core.plugins import load, unhurried
 from mclq_ros.parameters.planner import PLANNER
 from mclq_ros.planning.loop import PlanningLoop
+from mclq_ros.planning.messages import plan_message
+from mclq_ros.tracking.people import people_of
 
 DRONE = (1.5, 0.0, 1.0)
 ANN = ("ann", (-1.0, 0.0, 1.6), 0.01)
@@ -181,3 +184,57 @@ def test_a_touchdown_ends_the_protective_landing(loop):
     loop.on_pose(1.02, "world", (0.0, 0.0, 0.0))
     tick = loop.tick(1.02)
     assert tick.reset and not tick.command.descent
+
+
+def test_the_pilot_and_the_plan_get_every_tracker_of_a_person(loop, monkeypatch):
+    given, step = [], Pilot.step
+    monkeypatch.setattr(Pilot, "step", lambda *a, **k: given.append(a[3]) or step(*a, **k))
+    rows = [(math.nan,) * 3, (-1.0, 0.3, 0.9), (math.nan,) * 3]
+    tick = fed(loop, 1.0, [("ann", rows, 0.02), ("bob", (0.0, 2.0, 1.6), 0.0)])
+    np.testing.assert_equal(tick.people, {"ann": rows, "bob": [(0.0, 2.0, 1.6)]})
+    np.testing.assert_equal(given, [tick.people])
+    assert tick.command.names == ("ann", "bob")
+    recorded = people_of(plan_message(Header(), tick, 0))
+    np.testing.assert_equal(recorded, [(name, tick.people[name], tick.ages[name]) for name in tick.people])
+
+
+def stream(loop, age, ahead=0.0, has_bridge=True):
+    """A second of poses that are `age` old, from a computer whose clock is `ahead`. Returns the last tick."""
+    for now in (1000 + tick / 50 for tick in range(50)):
+        if has_bridge:
+            loop.on_bridge_stamp(now, now + ahead)
+        loop.on_people(now, "world", [ANN], now + ahead)
+        loop.on_pose(now, "world", DRONE, now + ahead - age)
+    return loop.tick(now)
+
+
+@pytest.mark.parametrize("ahead", [0.0, 0.15, -0.15, 500.0, -500.0])
+def test_the_drones_pose_keeps_its_age_whatever_the_bridges_clock_says(loop, ahead):
+    tick = stream(loop, 0.12, ahead)
+    assert (tick.drone_age, tick.ages["ann"]) == pytest.approx((0.12, 0.01))
+
+
+@pytest.mark.parametrize(("ahead", "age"), [(0.0, 0.12), (500.0, 0.0), (-500.0, 0.0)])
+def test_without_a_bridge_a_stamp_counts_unless_it_is_from_another_clock(loop, ahead, age):
+    assert stream(loop, 0.12, ahead, has_bridge=False).drone_age == pytest.approx(age)
+
+
+def test_poses_that_always_come_too_old_give_no_command_and_say_so(loop):
+    assert stream(loop, 0.25) is None
+    assert "over 0.2 s after its stamp" in loop.errors(1001.0)[0]
+
+
+def test_people_who_were_held_up_on_the_way_are_older_by_that(loop):
+    stream(loop, 0.0, ahead=500.0)
+    loop.on_people(1001.15, "world", [ANN], 1501.0)
+    assert loop.tick(1001.15).ages["ann"] == pytest.approx(0.16)
+
+
+def test_in_simulated_time_a_message_that_outruns_the_clock_makes_no_later_one_old():
+    loop = PlanningLoop(Pilot(), PLANNER.resolve(), shares_clock=True)
+    for now, stamp in (5.0, 5.02), (5.04, 5.04):
+        loop.on_bridge_stamp(now, stamp)
+        loop.on_pose(now, "world", DRONE, stamp)
+        loop.on_people(now, "world", [ANN], stamp)
+        tick = loop.tick(now)
+        assert (tick.drone_age, tick.ages["ann"]) == pytest.approx((0.0, 0.01))

@@ -126,6 +126,10 @@ def test_a_pose_without_orientation_serves_unless_a_mount_offset_needs_one():
     [
         ({"people": ["ann"]}, "NAME=SERIAL"),
         ({"people": ["ann?=A"]}, "NAME=SERIAL"),
+        ({"people": ["ann=A+"]}, "Join one person's trackers"),
+        ({"people": ["ann=A+B", "bob=B"]}, "source 'B' is given 2 times"),
+        ({"people": ["ann=A+B"], "mount.people": [0.0] * 3}, "6 numbers, not 3"),
+        ({"people": ["ann=A+B"], "optional.people": ["ann.2"]}, "Did you mean 'ann'"),
         ({"people": ["drone=A"]}, "drone.source"),
         ({"people": ["ann=A", "ann=B"]}, "name 'ann' is given 2 times"),
         ({"people": ["ann=A"], "drone.source": "A"}, "source 'A' is given 2 times"),
