@@ -27,5 +27,6 @@ bridge:
 # tracker:
 #   ros__parameters:
 #     people: [ann=LHR-1234ABCD]  # everyone in the room; `mclq trackers` lists the serial numbers
+#     # With wrist trackers, write ann=HEAD+LEFT+RIGHT. Name those who come and go in optional.people.
 #     drone:
 #       source: /mocap/crazyflie/pose  # leave out with a Lighthouse deck
