@@ -16,6 +16,7 @@ _LONGEST_STALL, _CATCH_UP = 1.0, 0.05  # s; after a stall, poses that were held 
 # A tracker that coasts on its accelerometer runs away. A hand speeds up as hard, but to a lower speed.
 _RUNAWAY_ACCELERATION, _RUNAWAY_SPEED = 7.0, 0.875  # m/s², and a share of the greatest believable speed
 _RUNAWAY_STEPS = 4  # of _SPEED_SECONDS each
+_LONGEST_GAP = 0.3  # s between poses, after which the earlier ones say nothing of the course
 _CALM_ACCELERATION = 4.0  # m/s² that a walker's head stays under
 _OWN_PLACE = 0.3  # m from the trusted fix, beyond which the last calm one is another place
 
@@ -54,6 +55,8 @@ class Course:
         self._fixes: list[Fix] = []
 
     def add(self, fix: Fix) -> None:
+        if self._fixes and fix.time - self._fixes[-1].time > _LONGEST_GAP:
+            self._fixes.clear()
         self._fixes.append(fix)
         steps = self._steps()
         velocities = [

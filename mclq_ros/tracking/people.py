@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_ros.tracking.body import Body
-from mclq_ros.tracking.gate import Fix
 
 Vector = tuple[float, float, float]
 Points = tuple[Vector, ...]  # one for each of a person's trackers, the head or trunk first; NaN if unseen
@@ -65,9 +64,10 @@ class Wearer:
                 (self._strays.add if is_stray else self._strays.discard)(limb)
         return self._strays
 
-    def is_seen_without(self, body: Body, now: float) -> bool:
+    def age_without(self, body: Body, now: float) -> float:
+        """Seconds since any of their other trackers showed them."""
         others = set(self.bodies) - {body} - self.strays()
-        return any(other.age(now) <= STALE_SECONDS for other in others)
+        return min((other.age(now) for other in others), default=math.inf)
 
     def sightings(self, now: float) -> Iterator[Sighting]:
         """The newest sighting, and then every doubtful place."""
@@ -80,13 +80,13 @@ class Wearer:
         for body in self.bodies:
             elsewhere = body.gate.doubted or (body.gate.trusted if body in strays else None)
             for marks, fix in enumerate([elsewhere, body.gate.ran_from], start=1):
-                # An old sighting counts as a lost person, which someone who is in sight is not.
-                if fix and (now - fix.time <= MOMENT or not self.is_seen_without(body, now)):
+                # An old doubt would count as a lost person, though another tracker has shown them since.
+                if fix and now - fix.time <= self.age_without(body, now) + MOMENT:
                     yield Sighting(body.binding.name + DOUBT_MARK * marks, fix.position, now - fix.time)
 
     def is_away(self, now: float, low: np.ndarray, high: np.ndarray, distance: float) -> bool:
         """Whether they were never seen, or went out of sight `distance` outside the box from low to high."""
-        seen = [(body, fix) for body in self.bodies for fix in _fixes(body)]
+        seen = [(b, fix) for b in self.bodies for fix in (b.gate.trusted, b.gate.doubted) if fix]
         if not seen:
             return True
         newest = max(fix.time for _, fix in seen)
@@ -102,7 +102,3 @@ class Wearer:
         ahead = _WALKS_ON * body.gate.course.velocity
         places.append(fix.position[:2] + np.array([ahead.real, ahead.imag]))
         return all(math.dist(place, np.clip(place, low, high)) >= distance for place in places)
-
-
-def _fixes(body: Body) -> Iterator[Fix]:
-    return filter(None, [body.gate.trusted, body.gate.doubted])

@@ -153,7 +153,8 @@ class Tracker:
             if body.problem:
                 return f"no pose from {body.binding.source}: {body.problem}"
             # The bridge tells of a lost person, but cannot know of these.
-            if person.is_seen_without(body, now) or (person.is_optional and not self._is_watched(body, now)):
+            is_unwatched = person.is_optional and not self._is_watched(body, now)
+            if is_unwatched or person.age_without(body, now) <= STALE_SECONDS:
                 return f"no pose from {body.binding.source}: it is silent"
         return f"{body.binding.name} {body.suspicion}" if body.suspicion else _stray(person, body, now)
 
@@ -197,7 +198,8 @@ class Tracker:
 
 def _is_only_hidden(person: Wearer, body: Body, now: float) -> bool:
     """Whether a silent tracker is known to work, and another one shows where its wearer is."""
-    return body.gate.trusted is not None and not body.is_misread and person.is_seen_without(body, now)
+    works = body.gate.trusted is not None and not body.is_misread
+    return works and person.age_without(body, now) <= STALE_SECONDS
 
 
 def _stray(person: Wearer, body: Body, now: float) -> str:

@@ -114,3 +114,10 @@ def test_a_jump_of_a_walker_is_no_runaway():
     for step in range(100):
         gate.offer(Fix(step / 100, np.array([0.014 * step + (step > 90), 0, 1.6])))
     assert gate.doubted and gate.ran_from is None
+
+
+def test_a_jump_just_after_a_long_absence_does_not_bring_back_the_place_from_before_it():
+    gate = Gate(PERSON)
+    for now, x in (0.0, 0.0), (60.0, 3.0), (60.01, 3.0), (60.02, 4.0):
+        gate.offer(Fix(now, np.array([x, 0, 1.6])))
+    assert gate.doubted and gate.ran_from is None

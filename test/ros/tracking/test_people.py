@@ -142,6 +142,7 @@ def test_a_hand_that_jumps_and_is_then_hidden_does_not_lose_its_wearer(make_room
     room = make_room(THREE).take_off(WORN).run(0.1, WORN | {"ann.2": (2.5, 2.5, 0.8)})
     assert list(room.ages) == ["ann", "ann.2?"]
     assert room.run(2, without("ann.2")).states == {State.FLYING}
+    assert room.run(0.4, {}).ages == {"ann": pytest.approx(0.4)}
 
 
 def test_each_tracker_has_a_mount_of_its_own(make_room):
