@@ -16,8 +16,9 @@ from mclq_ros.recordings.bags.storage import Topic
 from mclq_ros.resources.share import share
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-# Fields before which one of our messages ended in some earlier release.
-_ADDED_FIELDS = ("float64 used_lambda", "string descent", "string protection")
+# Fields before which one of our messages once ended, the newest first. A bag that lacks one lacks those
+# before it too, which matters because one message may hold another.
+_ADDED_FIELDS = ("geometry_msgs/Point[] limbs", "float64 used_lambda", "string descent", "string protection")
 _MOCAP4ROS2 = {
     "Marker": "int8 id_type\nint32 marker_index\nstring marker_name\ngeometry_msgs/Point translation",
     "Markers": "std_msgs/Header header\nuint32 frame_number\nMarker[] markers",
@@ -45,15 +46,16 @@ _DRIVERS = {
 
 
 @cache
-def known_types(ending_before: str = "") -> Typestore:
-    """For bags from before ROS 2 Iron, which carry no definitions. Ours may be cut short at a field."""
+def known_types(lacking: int = 0) -> Typestore:
+    """For bags from before ROS 2 Iron, which carry no definitions. Ours lack the newest `lacking` fields."""
     store = get_typestore(Stores.ROS2_HUMBLE)
     for package, messages in _DRIVERS.items():
         for name, text in messages.items():
             store.register(get_types_from_msg(text, f"{package}/msg/{name}"))
     for file in share("msg").glob("*.msg"):
         text = file.read_text(encoding="utf-8")
-        text = text.partition(ending_before)[0] if ending_before else text
+        for field in _ADDED_FIELDS[:lacking]:
+            text = text.partition(field)[0]
         store.register(get_types_from_msg(text, f"mclq_ros/msg/{file.stem}"))
     return store
 
@@ -67,18 +69,21 @@ def decoder(name: str, topic: Topic) -> Callable[[bytes], Any]:
     if topic.encoding == "ros1":
         return lambda data: store.deserialize_ros1(data, topic.type)
     unpacker = zstandard.ZstdDecompressor()
+    is_undefined = topic.type.startswith("mclq_ros/") and not topic.definition.strip()
 
     def decode(data: bytes) -> Any:
+        nonlocal store
         # Told from the bytes, since the metadata.yaml that says so may be missing. No CDR begins like this.
         if data[:4] == _ZSTD_MAGIC:
             data = unpacker.decompressobj().decompress(data)
         try:
             return store.deserialize_cdr(data, topic.type)
         except Exception:  # a message that is too short fails in several ways
-            is_undefined = topic.type.startswith("mclq_ros/") and not topic.definition.strip()
-            for field in _ADDED_FIELDS if is_undefined else ():
+            for older in map(known_types, range(len(_ADDED_FIELDS) + 1) if is_undefined else ()):
                 with contextlib.suppress(Exception):
-                    return known_types(field).deserialize_cdr(data, topic.type)
+                    message = older.deserialize_cdr(data, topic.type)
+                    store = older  # one release wrote the whole topic
+                    return message
             raise
 
     return decode
