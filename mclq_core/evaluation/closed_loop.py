@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 # The tracking. These are not parameters, so that no setting can flatter the pilot.
 DELAY_TICKS = 2
 NOISE_METRES = 0.003
-_HEAD_HEIGHT = 1.6
+_HEAD_HEIGHT, _LIMB_HEIGHT = 1.6, 1.0  # m
 _START_GAP = 0.3  # m from an obstacle
 
 # (time, the drone's xy) -> (people, xy). Called once for each tick, in order.
@@ -69,6 +69,7 @@ def fly(
     desired: np.ndarray | None = None,
     seed: int = 0,
     watch: Callable[[int, Command], object] | None = None,
+    limbs: Mapping[str, np.ndarray] | None = None,
 ) -> Flight:
     """Reset `pilot` and fly it from rest. It sees everything 40 ms late, with 3 mm of noise from `seed`.
 
@@ -80,6 +81,8 @@ def fly(
     start     xy; by default `clear_start`
     desired   (tick, xyz) commands of the user, for the follow task
     watch     called after each tick in the air with its number and command; it may update the pilot
+    limbs     by name, a person's further trackers as (tick, limb, xy) with NaN where hidden. The pilot is
+              given them, and the score stays that of `people`
     """
     parameters = dict(pilot.parameters)
     if callable(people):
@@ -95,6 +98,7 @@ def fly(
     if not ticks:
         raise ValueError(f"There is nothing to fly: a flight lasts at least one tick of {TICK_SECONDS} s.")
     names = names or [f"p{person}" for person in range(count)]
+    worn = _tracked_limbs(limbs or {}, names, ticks, seed)
     path, heights, commands = np.empty((ticks + 1, 2)), np.empty(ticks + 1), np.zeros((ticks, 2))
     seconds, escapes, landed = np.zeros(ticks), np.zeros(ticks, dtype=bool), np.zeros(ticks + 1, dtype=bool)
     path[0], heights[0] = start, parameters["task.height"]
@@ -109,9 +113,13 @@ def fly(
             fixes[0] += (*path[seen], heights[seen])
             fixes[1:, :2] += crowd[seen]
             fixes[1:, 2] += _HEAD_HEIGHT
-            visible = {
-                name: fix for name, fix in zip(names, fixes[1:], strict=True) if not math.isnan(fix[0])
-            }
+            heads = dict(zip(names, fixes[1:], strict=True))
+            visible = {name: fix for name, fix in heads.items() if not math.isnan(fix[0])}
+            for name, each in worn.items():
+                points = np.vstack([heads[name], each[seen]])
+                points[np.isnan(points[:, 0])] = np.nan  # its height too
+                if not np.isnan(points).all():
+                    visible[name] = points
             began = time.perf_counter()
             command = pilot.step(t, fixes[0], visible, desired=None if desired is None else desired[tick])
             seconds[tick], escapes[tick] = time.perf_counter() - began, command.status in EVADING
@@ -133,6 +141,22 @@ def fly(
     score.add(aloft[-1])
     landings = int((landed[1:] & ~landed[:-1]).sum())
     return Flight(path[:-1], crowd, commands, seconds, escapes, score, heights[:-1], landed[:-1], landings)
+
+
+def _tracked_limbs(
+    limbs: Mapping[str, np.ndarray], names: Sequence[str], ticks: int, seed: int
+) -> dict[str, np.ndarray]:
+    """As (tick, limb, xyz), with noise of their own so that the heads get the same with or without them."""
+    random, tracked = np.random.default_rng([seed, 1]), {}
+    for name, each in limbs.items():
+        if name not in names or np.ndim(each) != 3 or len(each) < ticks or np.shape(each)[2] != 2:
+            raise ValueError(
+                f"The limbs of '{name}' have the shape {np.shape(each)}. Give them as ({ticks}, limbs, 2), "
+                f"for one of: {', '.join(names)}."
+            )
+        raised = np.insert(np.asarray(each[:ticks], dtype=float), 2, _LIMB_HEIGHT, axis=2)
+        tracked[name] = raised + random.normal(0.0, NOISE_METRES, raised.shape)
+    return tracked
 
 
 def clear_start(parameters: Values, crowd: np.ndarray) -> np.ndarray:

@@ -25,12 +25,17 @@ def seconds_seen(stamps: np.ndarray) -> np.ndarray:
 
 def resample(rows: np.ndarray, times: np.ndarray) -> np.ndarray:
     """The x, y of `rows` (t, x, y; t increasing) at `times`: NaN before, after and in dropouts."""
+    return interpolate(rows, times, longest_bridged(rows[:, 0]))
+
+
+def interpolate(rows: np.ndarray, times: np.ndarray, longest_wait: float) -> np.ndarray:
+    """As `resample`, where any wait of over `longest_wait` seconds between samples is a dropout."""
     stamps = rows[:, 0]
     positions = np.full((len(times), 2), np.nan)
     if not len(rows):
         return positions
     before = np.searchsorted(stamps, times, side="right") - 1
-    bridged = np.r_[np.diff(stamps) <= longest_bridged(stamps), False]
+    bridged = np.r_[np.diff(stamps) <= longest_wait, False]
     known = (before >= 0) & (bridged[before] | (times == stamps[before]))
     if len(rows) > 2 and np.median(np.diff(stamps)) > 2 * TICK_SECONDS:
         from scipy.interpolate import PchipInterpolator  # slow to import, and dense tracks do without

@@ -22,12 +22,14 @@ _MAX_DRAWN = 20_000  # poses of a body
 _MAX_NAMED = 20  # bodies in a legend
 
 
-def describe(body: Trajectory, is_drone: bool) -> dict[str, Any]:
+def describe(body: Trajectory, recording: Recording) -> dict[str, Any]:
     """The figures of one body, in seconds and metres with z up. What the file cannot tell is None."""
     rate, speed = pose_rate(body), top_speed(body)
     low, high = body.positions.min(axis=0), body.positions.max(axis=0)
+    is_limb = any(body in limbs for limbs in recording.limbs.values())
+    role = "limb" if is_limb else "marker" if body.is_marker else "body"
     return {
-        "role": "drone" if is_drone else "marker" if body.is_marker else "body",
+        "role": "drone" if body.name == recording.drone_name else role,
         "source": body.source,
         "samples": body.samples,
         "rate_hz": None if rate is None else round(rate, 1),

@@ -14,6 +14,7 @@ from mclq_core.flight.plugins.loading import plugins_in
 from mclq_core.parameters import Values
 from mclq_ros.recordings.bags.bag import Bag
 from mclq_ros.recordings.bags.flight_log import json_object, plan_topics
+from mclq_ros.recordings.bags.poses import points_of
 from mclq_ros.recordings.pilot_version import pilot_version, recorded_version
 
 TOLERANCE = 1e-6  # m/s
@@ -44,7 +45,7 @@ def reproduce(
             command = pilot.step(
                 plan.time,
                 _xyz(plan.drone),
-                {person.name: _xyz(person.position) for person in plan.people},
+                {person.name: np.array([*map(_xyz, points_of(person))]) for person in plan.people},
                 ages={person.name: person.age for person in plan.people},
                 drone_age=plan.drone_age,
                 desired=_xyz(plan.desired),

@@ -16,7 +16,16 @@ from mclq_core.flight.plugins.loading import notes_on_plugins, without_plugins
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import Values
 from mclq_ros.analysis.airtime import airborne_spans
-from mclq_ros.analysis.scoring import Spans, combined, path_scores, plan_scores, seconds, unknown_runs, within
+from mclq_ros.analysis.scoring import (
+    Spans,
+    combined,
+    limb_scores,
+    path_scores,
+    plan_scores,
+    seconds,
+    unknown_runs,
+    within,
+)
 from mclq_ros.analysis.surprises import notes_on_recording, notes_on_scene
 from mclq_ros.recordings.bags.flight_log import ON_TASK
 from mclq_ros.recordings.bags.plans import PlanLog
@@ -57,6 +66,7 @@ class Scenario:
         tracks = on_ticks(recording.tracks.values(), (self.origin, end))
         self.people = tracks[:, : len(self.names)]  # (ticks, people, 2)
         edges = self.origin + np.arange(len(tracks) + 1) * TICK_SECONDS
+        self.limbs = recording.limbs_at(edges[:-1])  # by name: (ticks, limbs, 2)
         self._seen_seconds = {  # in each tick
             name: np.diff(np.interp(edges, rows[:, 0], seconds_seen(rows[:, 0]))).astype(np.float32)
             for name, rows in recording.people.items()
@@ -153,6 +163,7 @@ class Scenario:
             names=self.names,
             desired=self._desired(leg),
             watch=watch,
+            limbs={name: worn[leg.start : leg.stop] for name, worn in self.limbs.items()},
         )
 
     def _desired(self, leg: range) -> np.ndarray | None:
@@ -190,7 +201,10 @@ class Scenario:
                 },
             }
             on_path = path_scores(path, self.people, ticks, changes, in_force)
-            scores.append(own | on_path | plan_scores(plans, [span], [controller]))
+            worn = [(self.people[flown, self.names.index(n)], each[flown]) for n, each in self.limbs.items()]
+            scores.append(
+                own | on_path | limb_scores(path[flown], worn) | plan_scores(plans, [span], [controller])
+            )
         total = combined(scores) | plan_scores(plans, spans, [score["controller"] for score in scores])
         return total | {
             "repair_warning": self._unrepaired.warning(path, total, is_recorded),

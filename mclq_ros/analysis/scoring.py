@@ -40,6 +40,20 @@ def path_scores(
     }
 
 
+def limb_scores(path: np.ndarray, people: list[tuple[np.ndarray, np.ndarray]]) -> dict[str, Any]:
+    """Of the ticks in `path`. Each of the `people` is a head as (tick, xy) and limbs as (tick, limb, xy)."""
+    nearest, hidden = np.nan, np.zeros(len(path), dtype=bool)
+    for head, limbs in people:
+        gaps = np.linalg.norm(limbs - path[:, None], axis=2)
+        nearest = np.fmin.reduce(gaps, axis=None, initial=nearest)
+        # The time for which all of a person was unseen is told by `seen_s`.
+        hidden |= np.isnan(gaps).any(axis=1) & (np.isfinite(head[:, 0]) | np.isfinite(gaps).any(axis=1))
+    return {
+        "closest_limb_m": None if np.isnan(nearest) else float(nearest),
+        "limb_hidden_s": seconds(hidden.sum()),
+    }
+
+
 def unknown_runs(path: np.ndarray, ticks: range) -> list[range]:
     """The noticeable runs of `ticks` at which `path` has no position."""
     unknown = np.isnan(path[ticks.start : ticks.stop, 0])
@@ -76,6 +90,8 @@ def combined(flights: list[dict[str, Any]]) -> dict[str, Any]:
         "duration_s": round(sum(each("duration_s")), 2),
         "unscored_s": round(sum(each("unscored_s")), 2),
         "closest_m": min(each("closest_m"), default=None),
+        "closest_limb_m": min(each("closest_limb_m"), default=None),
+        "limb_hidden_s": round(sum(each("limb_hidden_s")), 2),
         "outside_fence_m": max(each("outside_fence_m")),
         "in_obstacle_m": max(each("in_obstacle_m")),
         "seen_s": {name: round(sum(seen[name] for seen in each("seen_s")), 2) for name in each("seen_s")[0]},
@@ -100,6 +116,10 @@ def cautions(summary: dict[str, Any]) -> list[str]:
     if unseen := unseen_people(summary):
         whom = ", ".join(f"{name} for {time:.1f} s" for name, time in unseen.items())
         found.append(f"Not seen while the drone flew: {whom}. It may then have come closer to them.")
+    if (hidden := summary["limb_hidden_s"]) > NOTICEABLE_SECONDS:
+        found.append(
+            f"A limb was hidden for {hidden:.1f} s while the drone flew. It may then have come closer."
+        )
     if late := summary["late_ticks"]:
         found.append(f"{late:,} of the planner's ticks overran or were skipped, so commands came late.")
     return [*found, *filter(None, [summary.get("repair_warning")])]

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     result = {
         "format": recording.format,
         "duration_s": round(recording.seconds, 3),
-        "bodies": {body.name: describe(body, body.name == recording.drone_name) for body in recording.bodies},
+        "bodies": {body.name: describe(body, recording) for body in recording.bodies},
         "notes": [*recording.notes, *roles.reasons],
         "doubts": recording.doubts,
         "replay": _replay_command(args, recording, roles, room),
@@ -62,7 +62,7 @@ def _replay_command(
     words = ["mclq", "replay", str(args.path)]
     sources, flown = args.person, args.drone
     if not sources and not any(body.is_gated for body in recording.bodies):
-        sources, flown = [body.source for body in roles.people], roles.drone and roles.drone.source
+        sources, flown = [roles.source(body) for body in roles.people], roles.drone and roles.drone.source
     # The few bodies that it names may not show what all of them did.
     unit, up = recording.inferred.get("unit", args.unit), recording.inferred.get("up", args.up)
     options = [("--unit", unit), ("--rate", args.rate and f"{args.rate:.12g}")]

@@ -17,8 +17,9 @@ from mclq_ros.analysis.reproduce import reproduce, why_it_differs
 from mclq_ros.analysis.scenario import NO_REACTION, Outcome, Scenario
 from mclq_ros.analysis.score_table import rows_of, score_table
 from mclq_ros.analysis.sweep import Sweep, parse_sweep, run_sweep
-from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides, read_as_asked
+from mclq_ros.cli.sources import add_source_arguments, pilot_defaults, pilot_overrides, request_of
 from mclq_ros.recordings.bags.files import bags_in, is_bag
+from mclq_ros.recordings.recording import read_request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     if args.reproduce and not is_bag(args.path):
         raise ValueError(f"--reproduce needs a bag that mclq_ros recorded, and {args.path} is no bag.")
     reproduced = reproduce(args.path, overrides, progress=True) if args.reproduce else None
-    scenario = Scenario(read_as_asked(args.path, args), pilot_defaults(), overrides)
+    scenario = _scenario(args.path, args, overrides)
     scenario.notes += scenario.notes_on_plugins()
     if reproduced and reproduced["differing"]:
         scenario.notes.append(why_it_differs(args.path))
@@ -80,6 +81,10 @@ def run(args: argparse.Namespace) -> int:
     return 1 if reproduced and reproduced["differing"] else 0
 
 
+def _scenario(path: Path, args: argparse.Namespace, overrides: dict[str, Any]) -> Scenario:
+    return Scenario(read_request(path, request_of(args), progress=True), pilot_defaults(), overrides)
+
+
 def _run_folder(bags: list[Path], args: argparse.Namespace, overrides: dict[str, Any]) -> int:
     """A row for each flight. A bag is flown again only with other settings, or if it holds no flight."""
     if args.sweep or args.reproduce or args.report:
@@ -89,7 +94,7 @@ def _run_folder(bags: list[Path], args: argparse.Namespace, overrides: dict[str,
         name = str(bag.relative_to(args.path))
         result: dict[str, Any] = {"bag": name, "recorded": None, "replayed": None, "notes": [], "error": None}
         try:
-            scenario = Scenario(read_as_asked(bag, args), pilot_defaults(), overrides)
+            scenario = _scenario(bag, args, overrides)
             recorded = scenario.recorded()
             replayed = scenario.replayed() if overrides or not recorded else None
         except (ValueError, OSError) as error:  # one bad bag must not cost the others
@@ -129,6 +134,8 @@ def _print_text(
         else:
             seen = (f"{o.summary['seen_s'][name]:.2f} s of the {o.name} flight" for o in outcomes)
             print(f"person  {name}: {count:,} poses, seen for {' and '.join(seen)}")
+            for limb in scenario.recording.limbs.get(name, ()):
+                print(f"  limb  {limb.name}: {limb.samples:,} poses")
     rows = [row for outcome in outcomes for row in rows_of(outcome.name, outcome.summary)]
     rows += [(f"{sweep.parameter}={spelt(run['value'])}", run) for run in sweep.runs()] if sweep else []
     print(f"\n{score_table(rows)}")

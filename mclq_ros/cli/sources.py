@@ -28,7 +28,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SOURCE",
-        help="a person's topic, tf frame, body, marker or id (repeatable); TOPIC:NAME is exact",
+        help="a person's topic, tf frame, body, marker or id (repeatable); TOPIC:NAME is exact. "
+        "NAME=HEAD+HAND+HAND makes one person of several",
     )
     parser.add_argument("--drone", metavar="SOURCE", help="the same for the recorded drone")
     add, up = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
@@ -46,8 +47,11 @@ def request_of(args: argparse.Namespace) -> Request:
 
 
 def read_as_asked(path: Path, args: argparse.Namespace, scripted: bool = False) -> Recording:
-    """The recording at `path`, read with the options of `add_reading_arguments`."""
-    return read_request(path, replace(request_of(args), scripted=scripted), progress=True)
+    """The recording at `path`, read with the options of `add_reading_arguments`, for its people's walks."""
+    recording = read_request(path, replace(request_of(args), scripted=scripted), progress=True)
+    if recording.limbs:
+        recording.notes.append("Only each person's head or trunk is used here. `mclq replay` uses limbs too.")
+    return recording
 
 
 def pilot_defaults() -> dict[str, Any]:

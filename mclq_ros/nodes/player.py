@@ -5,6 +5,7 @@ Its topics are absolute and under /replay, so that a flight on the same domain h
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -93,9 +94,10 @@ class PlayerNode(SchemaNode):
 
     def _publish_frame(self, header: Header) -> None:
         frame, height = self._playback.frame(), self.settings["task.height"]
-        people = [
-            Person(name=name, position=Point(x=x, y=y, z=height), age=age) for name, x, y, age in frame.people
-        ]
+        people = []
+        for name, points, age in frame.people:
+            head, *limbs = (Point(x=x, y=y, z=math.nan if math.isnan(x) else height) for x, y in points)
+            people.append(Person(name=name, position=head, age=age, limbs=limbs))
         self._people.publish(People(header=header, people=people))
         if frame.drone:
             pose = PoseStamped(header=header)

@@ -10,9 +10,9 @@ import numpy as np
 
 from mclq_ros.recordings import names
 from mclq_ros.recordings.bags.files import listing
-from mclq_ros.recordings.contents import MAX_HOURS, MAX_POSES, Contents, Request, Trajectory
+from mclq_ros.recordings.contents import MAX_HOURS, MAX_POSES, Contents, Request, Trajectory, as_people
 from mclq_ros.recordings.layout import Layout, Point
-from mclq_ros.recordings.markers import best_marker, upright_axis
+from mclq_ros.recordings.markers import best_marker, one_for_each_hand, upright_axis
 from mclq_ros.tracking.plausible import UNITS
 
 _REFLECTION = re.compile(r"unlabel|\*", re.IGNORECASE)
@@ -40,7 +40,12 @@ def points_to_read(layout: Layout, request: Request) -> tuple[dict[str, list[Poi
     if any(point.id_column is not None for point in layout.points):
         return {}, layout.points
     bodies = _wanted(layout, request)
-    return bodies, list(dict.fromkeys(point for parts in bodies.values() for point in parts))
+    points = [point for parts in bodies.values() for point in parts]
+    if request.every_body and not request.people:  # so that they can be suggested, if they were ever seen
+        points += [
+            point for point in layout.points if point.wearer in bodies and names.which_hand(point.name)
+        ]
+    return bodies, list(dict.fromkeys(points))
 
 
 def check_size(layout: Layout, rows: int, points: int) -> None:
@@ -66,16 +71,26 @@ def contents_of(
         raise ValueError("there is no position below the header.")
     if not any(rows[:, 3:].any() for rows in poses.values()) and layout.is_table:
         poses = {name: rows[:, :3] for name, rows in poses.items()}  # a z of nothing but zeros is no height
-    is_upright = layout.is_up_unknown and _find_up(layout, poses, request)
-    found = {name: Trajectory(name, name, rows, len(rows), layout.unit) for name, rows in poses.items()}
+    wearers = request.wearers((bodies or poses).__contains__)
+    # A head between two outspread hands would look like a body that lies on its side.
+    limbs = {source for _, sources in wearers for source in sources[1:]}
+    trunks = dict.fromkeys(point.name for name in bodies if name not in limbs for point in bodies[name])
+    is_upright = layout.is_up_unknown and _find_up(layout, [poses[name] for name in trunks], request)
+    found = read = {
+        name: Trajectory(name, name, rows, len(rows), layout.unit) for name, rows in poses.items()
+    }
     if bodies:
+        for marker in read.values():
+            marker.samples = int(marker.positions.any(axis=1).sum())
         up = "xyz".index(request.up or layout.up)
-        found = {name: _as_one(name, parts, found, up) for name, parts in bodies.items()}
+        found = {name: _as_one(name, parts, read, up) for name, parts in bodies.items()}
     for body in found.values():
+        worn = [read[p.name] for p in layout.points if p.wearer == body.name and p.name in read]
+        body.hands = [hand.source for hand in one_for_each_hand(worn) if hand.name != body.marker]
         body.frames = (layout.tf_frame,) if layout.tf_frame else ()
         if body.marker and sum(point.wearer == body.name for point in layout.points) > 1:
             layout.notes.append(f"'{body.name}' is taken at {body.marker}. --person can name any other part.")
-    people, drone = _who_is_who(found, request)
+    people, drone = _who_is_who(found, wearers, request)
     if len(people) > 1 and not (layout.is_table or request.people or drone or request.every_body):
         layout.notes.append("Every body was taken as a person. Choose with --person and --drone.")
     contents = Contents(printable(layout.format), people, drone, layout.up, seconds, notes=layout.notes)
@@ -83,10 +98,10 @@ def contents_of(
     return contents
 
 
-def _find_up(layout: Layout, poses: dict[str, np.ndarray], request: Request) -> bool:
+def _find_up(layout: Layout, poses: list[np.ndarray], request: Request) -> bool:
     """Whether the markers' shape settles which way is up, as the path of someone on a treadmill does not."""
     metres = UNITS[layout.unit or request.unit or "mm"]
-    up = upright_axis([rows[:: 1 + len(rows) // 1000, 1:] * metres for rows in poses.values()])
+    up = upright_axis([rows[:: 1 + len(rows) // 1000, 1:] * metres for rows in poses])
     if request.up:
         if up not in (None, request.up):
             layout.notes.append(f"The markers stand upright along {up}. Is --{request.up}-up a mistake?")
@@ -111,7 +126,8 @@ def _wanted(layout: Layout, request: Request) -> dict[str, list[Point]]:
     bodies = {name: _head_and_trunk(parts) or parts for name, parts in worn.items()}
     bodies |= {point.name: [point] for point in points if not point.is_marker}
     known = bodies | {point.name: [point] for point in points if point.name not in bodies}
-    named = [*(request.people or ()), *([request.drone] if request.drone else [])]
+    named = [source for _, sources in request.wearers(known.__contains__) for source in sources]
+    named += [request.drone] if request.drone else []
     _check_known(named, known)
     if request.people or request.people is None:
         named += [name for name in bodies or known if name.lower() == "drone"]
@@ -147,10 +163,7 @@ def _check_known(named: list[str], known: Collection[str]) -> None:
 
 def _as_one(name: str, parts: list[Point], found: dict[str, Trajectory], up: int) -> Trajectory:
     """One marker stands for its wearer: the middle of several would jump whenever one is hidden."""
-    markers = [found[point.name] for point in parts]
-    for marker in markers:
-        marker.samples = int(marker.positions.any(axis=1).sum())
-    best = best_marker(markers, up)
+    best = best_marker([found[point.name] for point in parts], up)
     is_loose = parts[0].is_marker and not parts[0].wearer
     return Trajectory(
         name,
@@ -163,8 +176,10 @@ def _as_one(name: str, parts: list[Point], found: dict[str, Trajectory], up: int
     )
 
 
-def _who_is_who(found: dict[str, Trajectory], request: Request) -> tuple[list[Trajectory], Trajectory | None]:
-    named = list(dict.fromkeys(request.people or ()))
+def _who_is_who(
+    found: dict[str, Trajectory], wearers: list[tuple[str, list[str]]], request: Request
+) -> tuple[list[Trajectory], Trajectory | None]:
+    named = [source for _, sources in wearers for source in sources]
     drone = request.drone or next((n for n in found if n.lower() == "drone" and n not in named), None)
     _check_known([*named, drone] if drone else named, found)
     people = [] if request.people is None else named or [name for name in found if name != drone]
@@ -172,4 +187,6 @@ def _who_is_who(found: dict[str, Trajectory], request: Request) -> tuple[list[Tr
         raise ValueError(f"'{drone}' is the drone, and a person with another id is needed.")
     if not people and not drone:
         raise ValueError(f"name the drone with --drone. It has: {listing(found)}.")
-    return [found[name] for name in people], found[drone] if drone else None
+    worn = [(name, [found[source] for source in sources]) for name, sources in wearers]
+    flown = found[drone] if drone else None
+    return as_people(worn, flown) or [found[name] for name in people], flown

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mclq_core.evaluation.resample import longest_bridged
+from mclq_core.evaluation.resample import longest_bridged, resample
 from mclq_ros.recordings import names
 from mclq_ros.recordings.bags.files import listing
 from mclq_ros.recordings.contents import MAX_HOURS, MAX_PERSON_HOURS, Contents, Request, Trajectory
@@ -17,6 +17,7 @@ from mclq_ros.tracking.plausible import TOP_SPEED, Motion
 _SLOWEST_PERIOD = 2.0  # s
 _SPEED_SECONDS = 0.1  # over less, noise would count as speed
 _SLOW = 0.3  # m/s: less than any walk
+_LONGEST_REACH = 1.2  # m in the plane from a head to a hand or a foot
 _RATE_HINT = "If they count frames, give --rate HZ; for milliseconds, --rate 1000."
 
 
@@ -117,6 +118,18 @@ def top_speed(body: Trajectory) -> float | None:
     steps = (body.rows[later] - body.rows)[stretch[later] == stretch]
     steps = steps[steps[:, 0] > _SPEED_SECONDS / 2]
     return float((np.hypot(steps[:, 1], steps[:, 2]) / steps[:, 0]).max()) if len(steps) else None
+
+
+def doubt_limbs(contents: Contents) -> None:
+    """Add a doubt for each limb that is out of its person's reach for a tenth of the time."""
+    for person in (body for body in contents.people if not body.is_gated):
+        for limb in person.limbs:
+            reaches = np.linalg.norm(limb.rows[:, 1:3] - resample(person.rows, limb.times), axis=1)
+            if np.isfinite(reaches).any() and (reach := np.nanpercentile(reaches, 90)) > _LONGEST_REACH:
+                contents.doubts.append(
+                    f"'{limb.name}' is often {reach:.1f} m from '{person.name}', which is out of reach. "
+                    "Check that it is theirs (--person)."
+                )
 
 
 def doubt_people(contents: Contents) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -35,6 +35,23 @@ class Request:
         if self.rate is not None and not 0 < self.rate < math.inf:
             raise ValueError(f"The rate must be a number of frames a second above 0, not {self.rate:g}.")
 
+    def wearers(self, exists: Callable[[str], bool]) -> list[tuple[str, list[str]]]:
+        """Each of `people` as a name, which may be empty, and their sources: ann=head+left_hand+right_hand.
+
+        A source that `exists` with a = or a + in its own name is taken as it stands.
+        """
+        found = []
+        for text in dict.fromkeys(self.people or ()):
+            if ("=" not in text and "+" not in text) or exists(text):
+                found.append(("", [text]))
+                continue
+            name, equals, worn = text.partition("=") if "=" in text else ("", "", text)
+            sources = [worn] if exists(worn) else [source.strip() for source in worn.split("+")]
+            if not all(sources) or (equals and not name.strip()):
+                raise ValueError(f"--person {text} has an empty part. Write it as ann=head+left+right.")
+            found.append((name.strip(), sources))
+        return found
+
 
 @dataclass(eq=False)
 class Trajectory:
@@ -55,6 +72,8 @@ class Trajectory:
     thinned: int = 0  # poses that came too fast to be kept
     frames: tuple[str, ...] = ()  # the tf frame that it was published in, and each that it was carried to
     problem: str = ""  # why it can be shown but not replayed
+    limbs: list[Trajectory] = field(default_factory=list)  # a person's further trackers, such as the wrists
+    hands: list[str] = field(default_factory=list)  # a subject's markers that could be given as its limbs
 
     @property
     def times(self) -> np.ndarray:
@@ -90,4 +109,19 @@ class Contents:
 
     @property
     def bodies(self) -> list[Trajectory]:
-        return [*self.people, self.drone] if self.drone else self.people
+        """The people, then their limbs, then the drone."""
+        limbs = (limb for person in self.people for limb in person.limbs)
+        return [*self.people, *limbs, *filter(None, [self.drone])]
+
+
+def as_people(wearers: list[tuple[str, list[Trajectory]]], drone: Trajectory | None) -> list[Trajectory]:
+    """The first body of each, under their name if they have one, and with the others as its limbs."""
+    bodies = [body for _, worn in wearers for body in worn]
+    if twice := [body.source for body in bodies if bodies.count(body) > 1 or body is drone]:
+        raise ValueError(f"'{twice[0]}' is given twice. It can be only one part of one person, or the drone.")
+    for name, (head, *limbs) in wearers:
+        head.name, head.limbs = name or head.name, limbs
+    taken = [body.name for body in filter(None, [*bodies, drone])]
+    if twice := [name for name, _ in wearers if name and taken.count(name) > 1]:
+        raise ValueError(f"Two bodies would be called '{twice[0]}'. Give --person another name before the =.")
+    return [worn[0] for _, worn in wearers]

@@ -44,15 +44,27 @@ def wearers(markers: list[Trajectory]) -> dict[Trajectory, list[Trajectory]]:
     return {best_marker(group): group for group in worn.values()}
 
 
+def one_for_each_hand(markers: list[Trajectory]) -> list[Trajectory]:
+    """Of one person's markers, the best seen on either hand. A bone's name is shorter than its fingers'."""
+    best: dict[str, Trajectory] = {}
+    for marker in sorted(markers, key=lambda each: (-each.samples, len(each.name))):
+        if marker.samples and (hand := names.which_hand(marker.name)):
+            best.setdefault(hand, marker)
+    return [best[hand] for hand in sorted(best)]
+
+
 def one_marker_each(contents: Contents) -> None:
     """Of the markers on one person, keep only the best."""
     worn = wearers([body for body in contents.people if body.is_marker])
     contents.people = [body for body in contents.people if not body.is_marker or body in worn]
     for best, group in worn.items():
         if len(group) > 1:
+            hands = [hand.source for hand in one_for_each_hand(group) if hand is not best]
             contents.notes.append(
                 f"{listing((marker.name for marker in group), 4)} stay together, and were taken as one "
                 f"person at '{best.name}'. --person overrides this."
+                + f" --person {'+'.join([best.source, *hands])} adds the hands."
+                * bool(hands)
             )
 
 
@@ -106,7 +118,10 @@ def _on_one_person(best: Trajectory, other: Trajectory, is_marker_set: bool) -> 
     are_heads = names.body_part(best.name) == names.body_part(other.name) == names.HEAD
     if is_marker_set and not are_heads and most < _SHOULDERS and most - least < _RIGID:
         return True
-    may_reach = _height(other) < _height(best) - _LOWER or names.body_part(other.name) == names.LIMB
+    is_hand = names.which_hand(other.name) and not names.which_hand(best.name)
+    may_reach = (
+        is_hand or _height(other) < _height(best) - _LOWER or names.body_part(other.name) == names.LIMB
+    )
     distance = np.percentile(np.hypot(offsets[:, 1], offsets[:, 2]), 90)
     return bool(distance < (ONE_PERSON if may_reach else ONE_HEAD))
 

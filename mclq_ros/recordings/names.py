@@ -25,13 +25,26 @@ _PARTS = {
     CHEST: r"chest|stern|thorax|torso|trunk|neck|\b(clav|c ?7$|strn$)",
     TRUNK: r"sacr|pelvi|spine|waist|\b([lr]?(back|hips?)\b|[lr]? ?[ap]sis?$|t ?10$)",
 }
+_HAND = re.compile(r"wrist|\b(l|r|left|right)?hand\b|\b[lr](wr[abi]|fin)$|^(left|right)$")
+_SIDE = re.compile(r"\b([lr])(eft|ight|hand|wr|fin|\b)")
+
+
+def _label(name: str) -> str:
+    """In words of lower case. Its wearer's name, before a colon, says nothing."""
+    return " ".join(re.findall(r"[A-Z]*[a-z]+|[A-Z]+|\d+", name.rpartition(":")[2])).lower()
 
 
 @lru_cache(maxsize=4096)
 def body_part(name: str) -> int:
-    """Where a marker or a bone is worn. Its wearer's name, before a colon, says nothing."""
-    label = " ".join(re.findall(r"[A-Z]*[a-z]+|[A-Z]+|\d+", name.rpartition(":")[2])).lower()
-    return next((part for part, pattern in _PARTS.items() if re.search(pattern, label)), UNKNOWN)
+    """Where a marker or a bone is worn."""
+    return next((part for part, pattern in _PARTS.items() if re.search(pattern, _label(name))), UNKNOWN)
+
+
+def which_hand(name: str) -> str:
+    """'l' or 'r' for what is worn on a hand, or its label where that has no side. Otherwise empty."""
+    label = _label(name)
+    sides = [side for side, _ in _SIDE.findall(label)]
+    return [label, *sides][-1] if _HAND.search(label) else ""
 
 
 def is_drone(name: str) -> bool:

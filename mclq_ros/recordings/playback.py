@@ -19,7 +19,7 @@ from mclq_ros.recordings.recording import Recording, read_request
 
 
 class Frame(NamedTuple):
-    people: list[tuple[str, float, float, float]]  # name, x, y, age
+    people: list[tuple[str, list[list[float]], float]]  # name; x, y of the head and each limb, or NaN; age
     drone: tuple[float, float, float] | None
     desired: tuple[float, float] | None
     state: str | None  # the recorded bridge's, or the simulated drone's once it has set down
@@ -44,13 +44,16 @@ def open_recording(settings: Values) -> Recording:
 
 class Playback:
     def __init__(self, recording: Recording, settings: Values) -> None:
-        self._settings, self._log, self._names = settings, recording.log, list(recording.people)
+        self._settings, self._log = settings, recording.log
         self._start = recording.start
         span = (recording.start, recording.end)
         self._people = on_ticks(recording.people.values(), span)
         self._drone = None if recording.drone is None else on_ticks([recording.drone], span)[:, 0]
         self._closed_loop = settings["closed_loop"] or self._drone is None
-        self._seen = [np.flatnonzero(np.isfinite(track[:, 0])) for track in self._people.swapaxes(0, 1)]
+        limbs = recording.limbs_at(self._start + np.arange(len(self._people)) * TICK_SECONDS)
+        self._points = {name: self._people[:, [person]] for person, name in enumerate(recording.people)}
+        self._points |= {name: np.hstack([self._points[name], worn]) for name, worn in limbs.items()}
+        self._seen = [np.flatnonzero(np.isfinite(each).any(axis=(1, 2))) for each in self._points.values()]
         self._state: str | None = None
         self.duration = len(self._people) * TICK_SECONDS
         self.seek(settings["seek"])
@@ -88,13 +91,16 @@ class Playback:
         self._tick += 1
 
     def frame(self) -> Frame:
-        """A person is listed from their first fix to their last, and ages through a dropout."""
+        """A person is listed from their first fix to their last, and ages while all of them is hidden.
+
+        Someone who was last seen outside the fence has left, and is not listed until they are back.
+        """
         people = []
-        for person, (name, seen) in enumerate(zip(self._names, self._seen, strict=True)):
+        for (name, points), seen in zip(self._points.items(), self._seen, strict=True):
             if len(seen) and seen[0] <= self._tick <= seen[-1]:
                 last = int(seen[seen.searchsorted(self._tick, side="right") - 1])
-                x, y = self._people[last, person].tolist()
-                people.append((name, x, y, (self._tick - last) * TICK_SECONDS))
+                if last == self._tick or self._any_inside(points[last]):
+                    people.append((name, points[last].tolist(), (self._tick - last) * TICK_SECONDS))
         now = self._start + self.elapsed
         wishes = bisect.bisect(self._log.desired, now, key=lambda change: change[0])
         desired = self._log.desired[wishes - 1][1:] if wishes else None
@@ -105,6 +111,10 @@ class Playback:
         state = self._log.states[max(states - 1, 0)][1] if self._log.states else None
         place = self._recorded_drone()
         return Frame(people, place and (*place, self._settings["task.height"]), desired, state)
+
+    def _any_inside(self, points: np.ndarray) -> bool:
+        low, high = self._settings["fence.min"][:2], self._settings["fence.max"][:2]
+        return bool(((points >= low) & (points <= high)).all(axis=1).any())
 
     def _recorded_drone(self) -> tuple[float, float] | None:
         x, y = (math.nan, math.nan) if self._drone is None else self._drone[self._tick].tolist()

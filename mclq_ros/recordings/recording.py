@@ -10,11 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from mclq_core.evaluation.resample import interpolate, longest_bridged
 from mclq_ros.recordings.bags.files import is_bag, listing
 from mclq_ros.recordings.bags.flight_log import ON_TASK, FlightLog
 from mclq_ros.recordings.bags.reader import read_bag
 from mclq_ros.recordings.c3d_file import is_c3d, read_c3d
-from mclq_ros.recordings.checks import check_times, doubt_people, note_defects, note_frames, note_ghosts
+from mclq_ros.recordings.checks import (
+    check_times,
+    doubt_limbs,
+    doubt_people,
+    note_defects,
+    note_frames,
+    note_ghosts,
+)
 from mclq_ros.recordings.contents import Contents, Request, Trajectory
 from mclq_ros.recordings.markers import one_marker_each
 from mclq_ros.recordings.placing import to_metres, to_z_up
@@ -40,6 +48,16 @@ class Recording:
     seconds: float = 0.0  # from the file's first frame to its last
     bodies: list[Trajectory] = field(default_factory=list)  # the same tracks, with heights and defects
     inferred: dict[str, str] = field(default_factory=dict)  # the "unit" and "up" that the bodies showed
+    limbs: dict[str, list[Trajectory]] = field(default_factory=dict)  # of the people who have any
+
+    def limbs_at(self, times: np.ndarray) -> dict[str, np.ndarray]:
+        """For each person who has limbs, (time, limb, xy) with NaN where one is hidden."""
+        found = {}
+        for name in filter(self.limbs.get, self.people):
+            # By the head's rate: a hand that is only ever glimpsed would pass for a slow track.
+            longest = longest_bridged(self.people[name][:, 0])
+            found[name] = np.stack([interpolate(limb.rows, times, longest) for limb in self.limbs[name]], 1)
+        return found
 
     @property
     def tracks(self) -> dict[str, np.ndarray]:
@@ -55,11 +73,16 @@ class Recording:
 
     @property
     def start(self) -> float:
-        return min(float(rows[0, 0]) for rows in self.tracks.values())
+        return min(float(rows[0, 0]) for rows in self._every_track)
 
     @property
     def end(self) -> float:
-        return max(float(rows[-1, 0]) for rows in self.tracks.values())
+        return max(float(rows[-1, 0]) for rows in self._every_track)
+
+    @property
+    def _every_track(self) -> list[np.ndarray]:
+        limbs = (limb.rows for name in self.people for limb in self.limbs.get(name, ()))
+        return [*self.tracks.values(), *limbs]
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -106,7 +129,7 @@ def read_request(path: Path, request: Request, *, progress: bool = False) -> Rec
         {body.name: body.rows[:, :3] for body in contents.people},
         contents.drone.rows[:, :3] if contents.drone else None,
         contents.drone.name if contents.drone else None,
-        {body.name: body.samples for body in contents.bodies},
+        {body.name: body.samples for body in filter(None, [*contents.people, contents.drone])},
         [*contents.doubts, *contents.notes, *defects],
         log,
         contents.doubts,
@@ -114,6 +137,7 @@ def read_request(path: Path, request: Request, *, progress: bool = False) -> Rec
         contents.seconds,
         contents.bodies,
         contents.inferred,
+        {body.name: body.limbs for body in contents.people if body.limbs},
     )
 
 
@@ -142,6 +166,7 @@ def _judge(path: Path, contents: Contents, request: Request) -> None:
         note_defects(body)
     note_frames(contents, request)
     doubt_people(contents)
+    doubt_limbs(contents)
 
 
 def _place_key_frames(contents: Contents, request: Request) -> None:
@@ -164,4 +189,6 @@ def _drop_untracked(path: Path, contents: Contents, request: Request) -> None:
     if untracked:
         contents.notes.append(f"Never tracked, and left out: {listing((b.name for b in untracked), 5)}.")
         contents.people = [body for body in contents.people if len(body.rows)]
+        for person in contents.people:
+            person.limbs = [limb for limb in person.limbs if len(limb.rows)]
         contents.drone = None if contents.drone in untracked else contents.drone

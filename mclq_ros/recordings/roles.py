@@ -11,7 +11,7 @@ from mclq_core.evaluation.resample import resample, seconds_seen
 from mclq_ros.recordings import names
 from mclq_ros.recordings.bags.files import listing
 from mclq_ros.recordings.contents import Trajectory
-from mclq_ros.recordings.markers import ONE_HEAD, ONE_PERSON, wearers
+from mclq_ros.recordings.markers import ONE_HEAD, ONE_PERSON, best_marker, one_for_each_hand, wearers
 from mclq_ros.recordings.recording import Recording
 
 _FIXED = 0.1  # m within which a body is furniture
@@ -23,7 +23,12 @@ _MATCH = 0.3  # m, and as a share of the walk's size: how far two systems may di
 class Roles:
     people: list[Trajectory]
     drone: Trajectory | None
-    reasons: list[str] = field(default_factory=list)  # why the other bodies are left out
+    reasons: list[str] = field(default_factory=list)  # what became of the other bodies
+    hands: dict[Trajectory, list[Trajectory]] = field(default_factory=dict)  # of the people who have any
+
+    def source(self, person: Trajectory) -> str:
+        """What --person takes to choose them with their hands."""
+        return "+".join([person.source, *([h.source for h in self.hands.get(person, ())] or person.hands)])
 
     def leave_out(self, bodies: list[Trajectory], why: str) -> None:
         if bodies:
@@ -43,8 +48,10 @@ def likely_roles(recording: Recording) -> Roles:
     roles.leave_out(flown[1:], "as a further drone")
     roles.leave_out(_robots(roles.people), "as a robot or a part of one")
     if not all(map(_fixed, roles.people)):
-        roles.leave_out([body for body in roles.people if _fixed(body)], "for never moving")
-    _one_body_each(roles)
+        roles.leave_out(_furniture(roles.people), "for never moving")
+    hands = [body for body in roles.people if _wearer(body, roles.people)]
+    _one_body_each(roles, hands)
+    _share_out(roles, hands)
     if not roles.people and bodies:
         stand_in = min(bodies, key=lambda body: (body in ghosts, _fixed(body), body is roles.drone))
         roles = Roles([stand_in], None if stand_in is roles.drone else roles.drone)
@@ -55,6 +62,17 @@ def likely_roles(recording: Recording) -> Roles:
 
 def _fixed(body: Trajectory) -> bool:
     return bool(np.ptp(body.positions, axis=0).max() <= _FIXED)
+
+
+def _furniture(bodies: list[Trajectory]) -> list[Trajectory]:
+    """What never moves, unless it is a part of someone who stands and moves a hand."""
+    moving = [body for body in bodies if names.which_hand(body.name) and not _fixed(body)]
+
+    def is_standing(body: Trajectory) -> bool:
+        is_worn = names.body_part(body.name) != names.UNKNOWN or names.which_hand(body.name)
+        return bool(is_worn) and any(_stay_within(hand, body, ONE_PERSON) for hand in moving)
+
+    return [body for body in bodies if _fixed(body) and not is_standing(body)]
 
 
 def _robots(bodies: list[Trajectory]) -> list[Trajectory]:
@@ -80,9 +98,33 @@ def _rides_on(body: Trajectory, robot: Trajectory) -> bool:
     return abs(above) < ONE_HEAD and _stay_within(body, robot, ONE_HEAD)
 
 
-def _one_body_each(roles: Roles) -> None:
-    for best, group in wearers([body for body in roles.people if body.is_marker]).items():
-        roles.leave_out([marker for marker in group if marker is not best], f"as worn with '{best.name}'")
+def _wearer(hand: Trajectory, bodies: list[Trajectory]) -> Trajectory | None:
+    """For a body that is named for a hand, the nearest other kind of body that it stays within reach of."""
+    if not names.which_hand(hand.name):
+        return None
+    others = (body for body in bodies if not names.which_hand(body.name) and body.frame == hand.frame)
+    near = [body for body in others if _stay_within(hand, body, ONE_PERSON)]
+    return min(near, key=lambda body: _apart(hand, body)[0], default=None)
+
+
+def _share_out(roles: Roles, hands: list[Trajectory]) -> None:
+    owners = {hand: _wearer(hand, roles.people) for hand in hands}
+    for person in roles.people:
+        roles.hands[person] = one_for_each_hand([hand for hand in hands if owners[hand] is person])
+        if taken := listing(hand.name for hand in roles.hands[person]):
+            roles.reasons.append(f"Taken as the hands of '{person.name}': {taken}.")
+    spare = [hand for hand in hands if not any(hand in taken for taken in roles.hands.values())]
+    roles.leave_out(spare, "as a further marker on a hand, or as nobody's")
+
+
+def _one_body_each(roles: Roles, hands: list[Trajectory]) -> None:
+    """Leaves one body of each person, and none of the `hands`."""
+    groups = wearers([body for body in roles.people if body.is_marker])
+    roles.people = [body for body in roles.people if body not in hands]
+    for chosen, group in groups.items():
+        if worn := [marker for marker in group if marker not in hands]:
+            best = chosen if chosen in worn else best_marker(worn)
+            roles.leave_out([marker for marker in worn if marker is not best], f"as worn with '{best.name}'")
     accounts: dict[Trajectory, list[Trajectory]] = {}
     for body in sorted((body for body in roles.people if not body.is_marker), key=_preference):
         accounts.setdefault(next((kept for kept in accounts if _one_walker(body, kept)), body), []).append(
@@ -127,10 +169,14 @@ def _paired(body: Trajectory, other: Trajectory) -> tuple[np.ndarray, np.ndarray
     return (rows[seen, 1:3], there[seen]) if seen.mean() > 0.5 else None
 
 
+def _apart(body: Trajectory, other: Trajectory) -> np.ndarray:
+    """Their usual distance in the plane, and the furthest but for a tenth of the time."""
+    pair = _paired(body, other)
+    return np.percentile(np.linalg.norm(pair[0] - pair[1], axis=1), [50, 90]) if pair else np.full(2, np.inf)
+
+
 def _stay_within(body: Trajectory, other: Trajectory, metres: float) -> bool:
-    if not (pair := _paired(body, other)):
-        return False
-    usual, furthest = np.percentile(np.linalg.norm(pair[0] - pair[1], axis=1), [50, 90])
+    usual, furthest = _apart(body, other)
     return bool(usual < metres and furthest < ONE_PERSON)
 
 

@@ -21,7 +21,7 @@ Row = dict[str, Any]
 
 SCORES = ("duration_s", "intrusions", "closest_m", "laps", "landings", "outside_fence_m", "in_obstacle_m",
           "other_intrusions", "unscored_s", "participant_unseen_s", "cornered_s", "blocked_s", "late_ticks",
-          "controller", "used_lambda", "used_clearance_m")  # fmt: skip
+          "controller", "used_lambda", "used_clearance_m", "closest_limb_m", "limb_hidden_s")  # fmt: skip
 LEAST_SEEN = 0.95  # of a trial, for both the drone and the participant
 
 

@@ -19,6 +19,7 @@ _Pose = tuple[str, Any, Any, Any, float]
 _MAX_RATE = 250  # Hz: faster tracks are thinned, as a tick is 20 ms
 _HEAD_START = 1000  # poses, so that a burst is not thinned
 _SURVEY_BYTES = 100 * 2**20
+_LIMB = "'s limb "  # between a person's name and the number of one of their further trackers
 
 
 def _transforms(transforms: list[Any]) -> Iterator[_Pose]:
@@ -27,10 +28,18 @@ def _transforms(transforms: list[Any]) -> Iterator[_Pose]:
     )
 
 
+def points_of(person: Any) -> list[Any]:
+    """A Person's head or trunk, and then any limbs. A bag of an earlier release has no such field."""
+    return [person.position, *getattr(person, "limbs", ())]
+
+
 def _people(message: Any) -> Iterator[_Pose]:
     # A name that ends in '?' is the tracker's second guess at someone who is listed already.
-    seen = (p for p in message.people if math.isfinite(p.age) and not p.name.endswith("?"))
-    return ((person.name, message.header, person.position, None, person.age) for person in seen)
+    for person in (p for p in message.people if math.isfinite(p.age) and not p.name.endswith("?")):
+        for number, point in enumerate(points := points_of(person)):
+            if len(points) == 1 or not math.isnan(point.x):  # one of several may be hidden
+                name = f"{person.name}{_LIMB}{number}" if number else person.name
+                yield name, message.header, point, None, person.age
 
 
 def _named_poses(message: Any) -> Iterator[_Pose]:
@@ -74,6 +83,11 @@ class Body:
     @property
     def label(self) -> str:
         return f"{self.topic}:{self.name}" if self.name else self.topic
+
+    @property
+    def wearer(self) -> str:
+        """The name of the person whose limb it is, if our People says so."""
+        return self.name.rpartition(_LIMB)[0] if self.type == "People" else ""
 
     @property
     def static(self) -> bool:

@@ -15,7 +15,7 @@ from mclq_ros.recordings.bags.poses import Body, Survey
 from mclq_ros.recordings.bags.sources import choose, own_topics
 from mclq_ros.recordings.bags.stamps import Clock
 from mclq_ros.recordings.bags.stand_ins import fill_dropouts
-from mclq_ros.recordings.contents import Contents, Request, Trajectory
+from mclq_ros.recordings.contents import Contents, Request, Trajectory, as_people
 from mclq_ros.tracking.plausible import UNITS
 
 _DRIVER_WORDS = re.compile(r"pose\w*|odom\w*|position|point|transform|\w*(mocap|vrpn|_node)\w*")
@@ -28,20 +28,21 @@ def read_bag(path: Path, request: Request, progress: bool) -> tuple[Contents, Fl
                 bag.notes.append(f"{option} does not apply to a bag.")
         survey = Survey(bag)
         people, drone = choose(survey, request)
-        bodies = [*people, drone] if drone else people
+        bodies = list(dict.fromkeys(filter(None, [*(body for _, worn in people for body in worn), drone])))
         if not bodies:
             raise ValueError(f"Nobody was ever tracked in {bag.path}, and it has no pose of the drone.")
-        found = _trajectories(survey, bodies, request)
+        found = dict(zip(bodies, _trajectories(survey, bodies, request), strict=True))
+        flown = found[drone] if drone else None
         kinds = dict.fromkeys(bag.topics[body.topic].type for body in bodies)
         contents = Contents(
             f"bag of {', '.join(kinds)}",
-            found[: len(people)],
-            found[-1] if drone else None,
+            as_people([(name, [found[body] for body in worn]) for name, worn in people], flown),
+            flown,
             notes=bag.notes,
         )
         log = read_flight_log(bag)
         fill_dropouts(bag, contents, log)
-        ends = [each.times[[0, -1]] for each in found if len(each.rows)]
+        ends = [each.times[[0, -1]] for each in found.values() if len(each.rows)]
         contents.seconds = float(np.ptp(ends)) if ends else 0.0
         return contents, log
 
@@ -135,7 +136,8 @@ def _routes(survey: Survey, bodies: list[Body], only_shown: bool) -> tuple[list[
 
 def _names(bodies: list[Body], request: Request) -> list[str]:
     """The shortest names that tell the bodies apart, and as the user gave them where that is clear."""
-    typed = {source.lstrip("/") for source in (*(request.people or ()), request.drone or "")}
+    sources = (source for text in request.people or () for source in re.split("[=+]", text))
+    typed = {source.lstrip("/") for source in (*sources, request.drone or "")}
     names = []
     for body in bodies:
         by_topic = body.topic[1:] in typed and body.type in ("Odometry", "TransformStamped")

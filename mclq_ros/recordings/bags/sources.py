@@ -9,6 +9,8 @@ from mclq_ros.recordings.bags.files import absolute, listing
 from mclq_ros.recordings.bags.poses import TF_TYPES, Body, Survey
 from mclq_ros.recordings.contents import Request
 
+Wearer = tuple[str, list[Body]]  # the name that the user gave a person, if any; their head, and their limbs
+
 _TOGETHER = 0.02  # m between two accounts of one body
 
 
@@ -23,27 +25,54 @@ def own_topics(bag: Bag) -> list[str]:
     ]
 
 
-def choose(survey: Survey, request: Request) -> tuple[list[Body], Body | None]:
+def choose(survey: Survey, request: Request) -> tuple[list[Wearer], Body | None]:
     """Resolve each SOURCE: a topic, a frame or body name, or TOPIC:NAME. Our own bags need none."""
     bag, ours = survey.bag, own_topics(survey.bag)
     if not survey.topics:
         raise ValueError(_without_poses(survey))
-    people = [] if request.people is None else list(request.people) or ours[:1]
+    people = request.wearers(lambda source: _lookup(survey, source) is not None)
+    if ours and not people and request.people is not None:
+        people = [("", ours[:1])]
     drone = request.drone or "".join(ours[1:])
-    named = {absolute(source.partition(":")[0]) for source in [*people, drone]}
+    sources = [source for _, worn in people for source in worn]
+    named = {absolute(source.partition(":")[0]) for source in [*sources, drone]}
     survey.bodies(named.intersection(survey.topics))  # in one pass over the bag
     flown = _only(drone, _matches(survey, drone), "--drone") if drone else None
     if request.people is None:
         return [], flown or _only(str(bag.path), _distinct(survey, None), "--drone")
-    chosen: list[Body] = []
-    for source in people:
-        matches = _matches(survey, source)
-        others = [body for body in matches if not _same(body, flown)]
-        if matches and not others:
-            raise ValueError(f"'{source}' cannot be both a person and the drone.")
-        everyone = absolute(source) in ours[:1] or (absolute(source) in _crowds(survey) and others)
-        chosen += others if everyone else [_only(source, others, "--person")]
-    return list(dict.fromkeys(chosen)) if people else _unasked(survey, flown, request.every_body), flown
+    chosen: list[Wearer] = []
+    for name, worn in people:
+        matches = [_besides(flown, source, _matches(survey, source)) for source in worn]
+        topic = absolute(worn[0]) if len(worn) == 1 and not name else ""
+        if topic in ours[:1] or (topic in _crowds(survey) and matches[0]):
+            chosen += [("", [body]) for body in matches[0]]
+        else:
+            chosen.append((name, [_only(*each, "--person") for each in zip(worn, matches, strict=True)]))
+    if not people:
+        chosen = [("", [body]) for body in _unasked(survey, flown, request.every_body)]
+    chosen = [person for at, person in enumerate(chosen) if person not in chosen[:at]]
+    return _with_listed_limbs(survey, chosen), flown
+
+
+def _besides(flown: Body | None, source: str, matches: list[Body]) -> list[Body]:
+    others = [body for body in matches if not _same(body, flown)]
+    if matches and not others:
+        raise ValueError(f"'{source}' cannot be both a person and the drone.")
+    return others
+
+
+def _with_listed_limbs(survey: Survey, chosen: list[Wearer]) -> list[Wearer]:
+    """A person on a topic of our People brings their limbs, which are then no people of their own."""
+    people: list[Wearer] = []
+    for name, (head, *limbs) in sorted(chosen, key=lambda person: bool(person[1][0].wearer)):  # heads first
+        if head.wearer and any(head in worn for _, worn in people):
+            continue
+        if head.wearer:
+            head.defects.append(f"it stands for {head.wearer}, whose head was never seen or was not chosen")
+        listed = (body for body in survey.bodies([head.topic]) if body.wearer and body is not head)
+        own = [body for body in listed if body.wearer == (head.wearer or head.name)]
+        people.append((name, [head, *(limbs or sorted(own, key=lambda limb: limb.name))]))
+    return people
 
 
 def _crowds(survey: Survey) -> list[str]:
@@ -51,7 +80,8 @@ def _crowds(survey: Survey) -> list[str]:
     return [*survey.bag.of_type("People"), *survey.lists]
 
 
-def _matches(survey: Survey, source: str) -> list[Body]:
+def _lookup(survey: Survey, source: str) -> list[Body] | None:
+    """None if the bag has no such source."""
     bag = survey.bag
     topic, _, name = source.partition(":")
     if absolute(topic) in survey.topics:
@@ -66,6 +96,13 @@ def _matches(survey: Survey, source: str) -> list[Body]:
     # Motion capture drivers put the body's name in the topic: /vrpn/ann/pose.
     if topics := [name for name in survey.topics if f"/{source.strip('/')}/" in f"{name}/"]:
         return survey.bodies([name for name in topics if survey.is_tracking(name)] or topics)
+    return None
+
+
+def _matches(survey: Survey, source: str) -> list[Body]:
+    if (found := _lookup(survey, source)) is not None:
+        return found
+    bag = survey.bag
     if absolute(source) in bag.topics:
         cause = f"{absolute(source)} is a {bag.topics[absolute(source)].type}, which holds no pose"
     else:

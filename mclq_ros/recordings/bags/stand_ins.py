@@ -16,16 +16,16 @@ from mclq_ros.recordings.contents import Contents, Trajectory
 
 def fill_dropouts(bag: Bag, contents: Contents, log: FlightLog) -> None:
     """Adds those positions to each dropout in flight, and says so in the body's defects."""
-    bodies = [body for body in contents.bodies if body.is_gated and len(body.rows)]
+    heads = filter(None, [*contents.people, contents.drone])  # a hidden limb stays hidden
+    bodies = [body for body in heads if body.is_gated and len(body.rows)]
     if not bodies:
         return
     prefix, survey = own_topics(bag)[0].removesuffix("people"), Survey(bag)
     end = max(log.end, *(body.times[-1] for body in bodies))
     for body in bodies:
         is_drone = body is contents.drone
-        sources = (
-            [("sim/truth", DRONE), ("tracker/drone_pose", "")] if is_drone else [("sim/truth", body.name)]
-        )
+        listed = body.source.partition(":")[2]  # the user may have given them another name
+        sources = [("sim/truth", DRONE), ("tracker/drone_pose", "")] if is_drone else [("sim/truth", listed)]
         for topic, name in sources:
             dropouts = _dropouts(body, end, log.spans(*AIRBORNE))
             if len(dropouts) and prefix + topic in survey.topics:

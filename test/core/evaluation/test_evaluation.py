@@ -107,3 +107,11 @@ def test_reacting_people_see_the_drone_once_a_tick():
     flight = fly(Circler(), shadow, duration=2)
     np.testing.assert_allclose(times, np.arange(100) * 0.02)
     np.testing.assert_allclose(flight.people[:, 0], 2 * flight.path)
+
+
+@pytest.mark.parametrize(
+    "limbs", [{"bob": np.zeros((9, 1, 2))}, {"p0": np.zeros((9, 2))}, {"p0": np.zeros((8, 1, 2))}]
+)
+def test_limbs_that_do_not_fit_the_people_are_refused(limbs):
+    with pytest.raises(ValueError, match=r"Give them as \(9, limbs, 2\), for one of: p0"):
+        fly(Circler(), np.zeros((9, 1, 2)), limbs=limbs)

@@ -41,12 +41,13 @@ def walk(tmp_path):
 
 @pytest.fixture
 def own_bag(tmp_path):
-    """Three seconds in which ann stands still, flown with lambda 5 and M 3."""
+    """Three seconds in which ann stands still with one hand hidden, flown with lambda 5 and M 3."""
     bag, people = BagWriter(tmp_path / "bag"), describe_topic("/people", People)
     plan = Plan(reset=True, parameters=json.dumps({"lambda": 5.0, "M": 3, "task.radius": 1.2}))
     bag.write(describe_topic("/plan", Plan), 10**18, serialize_message(plan))
     for tick in range(150):
-        message = People(people=[Person(name="ann", position=Point(x=-2.0, y=1.0, z=1.7))])
+        hands = [Point(x=-1.6, y=1.0, z=1.0), Point(x=-2.0 if tick < 10 else math.nan, y=1.3, z=1.0)]
+        message = People(people=[Person(name="ann", position=Point(x=-2.0, y=1.0, z=1.7), limbs=hands)])
         bag.write(people, 10**18 + tick * 20_000_000, serialize_message(message))
     bag.close()
     return str(tmp_path / "bag")
@@ -95,11 +96,14 @@ def test_the_planner_survives_a_pause_and_jumps_back_and_nothing_leaves_the_repl
 
 
 def test_our_own_bag_plays_to_its_end_with_its_parameters_under_the_users(stage, own_bag):
+    crowds = stage.collect(People, "/replay/people")
     plans, processes = start(stage, bag=own_bag, M=4)
     stage.until(lambda: processes["player"].poll() is not None, COMPILING)
     assert processes["player"].returncode == 0
     assert plans[-1].time == pytest.approx(10**9 + 3, abs=0.5)
     assert (plans[-1].people[0].name, plans[-1].people[0].position.x) == ("ann", -2.0)
+    (ann,) = crowds[-1].people
+    np.testing.assert_equal([ann.age, *(limb.x for limb in ann.limbs)], [0, -1.6, math.nan])
     graph = replay_graph(None, {"bag": own_bag, "M": 4})
     assert graph["planner"].items() >= {"lambda": 5.0, "M": 4}.items()
     assert graph["player"]["task.radius"] == 1.2

@@ -6,6 +6,7 @@ import pytest
 from mclq_core.parameters import ParameterError
 from mclq_ros.parameters.recording import PLAYER
 from mclq_ros.recordings.bags.flight_log import FlightLog
+from mclq_ros.recordings.contents import Trajectory
 from mclq_ros.recordings.playback import Playback
 from mclq_ros.recordings.recording import Recording
 
@@ -15,19 +16,39 @@ def track(start, end, y):
     return np.c_[100 + times, times, np.full(len(times), y)]
 
 
-def play(drone=None, **settings):
+def play(drone=None, hand=None, **settings):
     people = {"ann": np.r_[track(0, 2, 1.0), track(4, 10, 1.0)], "bob": track(5, 6, -1.0)}
     log = FlightLog(states=[(101, "grounded"), (103, "flying")], desired=[(104, 0.5, 0.0)])
-    return Playback(Recording(Path("bag"), people, drone, "cf", {}, log=log), PLAYER.resolve(settings))
+    limbs = {} if hand is None else {"ann": [Trajectory("hand", "hand", hand, len(hand))]}
+    recording = Recording(Path("bag"), people, drone, "cf", {}, log=log, limbs=limbs)
+    return Playback(recording, PLAYER.resolve(settings))
 
 
 def test_people_come_and_go_and_age_through_a_dropout():
-    assert play(seek=1.0).frame().people == [("ann", pytest.approx(1.0), 1.0, 0.0)]
+    assert play(seek=1.0).frame().people == [("ann", [[pytest.approx(1.0), 1.0]], 0.0)]
     assert play(seek=3.0).frame().people == [
-        ("ann", pytest.approx(2, abs=0.03), 1, pytest.approx(1, abs=0.03))
+        ("ann", [[pytest.approx(2, abs=0.03), 1]], pytest.approx(1, abs=0.03))
     ]
     assert [person[0] for person in play(seek=5.5).frame().people] == ["ann", "bob"]
     assert [person[0] for person in play(seek=7.0).frame().people] == ["ann"]
+
+
+def test_someone_who_was_last_seen_outside_the_fence_is_not_listed_until_they_are_back():
+    small = {"fence.max": [1.8, 1.8, 2.0]}
+    assert [len(play(seek=seconds, **small).frame().people) for seconds in (1.9, 3.0, 4.5)] == [1, 0, 1]
+
+
+def test_a_person_is_lost_only_while_their_head_and_their_hand_are_both_hidden():
+    hidden = [np.nan, np.nan]
+    for seconds, points, age in [
+        (0.5, [[0.5, 1.0], hidden], 0),
+        (1.5, [[1.5, 1.0], [1.5, 1.4]], 0),
+        (2.2, [hidden, [2.2, 1.4]], 0),
+        (3.4, [hidden, [2.4, 1.4]], 1),
+    ]:
+        (person,) = play(hand=track(1, 2.4, 1.4), seek=seconds).frame().people
+        np.testing.assert_allclose(person[1], points, atol=0.03)
+        assert person[2] == pytest.approx(age, abs=0.03)
 
 
 def test_the_recorded_drone_state_and_wishes_are_played_at_their_times():
