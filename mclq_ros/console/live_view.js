@@ -6,7 +6,7 @@ const WIDEST_FENCE = 20; // m; in a wider one, the view keeps to where the drone
 class LiveView {
   // `onDrag` is given a name and a place, or null to let that person go.
   constructor(canvas, intrusionMetres, onDrag) {
-    Object.assign(this, { canvas, intrusionMetres, onDrag, frames: [], targets: new Map(), held: null });
+    Object.assign(this, { canvas, intrusionMetres, onDrag, frames: [], names: [], targets: new Map(), held: null });
     this.setRoom({});
     canvas.onpointerdown = (event) => {
       this.held = event.button === 0 ? this.personAt(event) : null;
@@ -53,13 +53,14 @@ class LiveView {
     this.frames = [frame, ...this.frames.filter(({ time }) => frame.time - time < TRAIL_SECONDS)];
     const fence = [this.settings["fence.min"], this.settings["fence.max"]], fenced = gapBetween(...fence) < WIDEST_FENCE * Math.SQRT2;
     if (fenced) fence.forEach((corner) => this.include(corner, 0));
-    if (this.held === null) for (const place of [frame.drone, frame.lostDrone?.place, ...frame.people.map(({ place }) => place)]) this.include(place, fenced ? 0 : 2);
+    if (this.held === null) for (const place of [frame.drone, frame.lostDrone?.place, ...frame.people.flatMap(({ place, limbs }) => [place, ...limbs])]) this.include(place, fenced ? 0 : 2);
+    this.names = [...new Set([...this.names, ...frame.people.map(({ name }) => name)])];
     const trail = (name) => this.frames.map(({ people }) => people.find((person) => person.name === name)?.place);
     const scene = {
       settings: this.settings,
       intrusionMetres: this.intrusionMetres,
       drone: { place: frame.drone, trail: this.frames.map(({ drone }) => drone), lost: frame.lostDrone },
-      people: frame.people.map((person) => ({ ...person, trail: trail(person.name) })),
+      people: frame.people.map((person) => ({ ...person, trail: trail(person.name), number: this.names.indexOf(person.name) })),
       plan: frame.plan?.path.length ? frame.plan : null,
       cornered: frame.plan?.status === "cornered",
       state: frame.plan?.state,

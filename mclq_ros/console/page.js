@@ -6,7 +6,7 @@ const MOODS = { taking_off: "good", flying: "good", holding: "caution", landing:
 const ADVICE = { cornered: ". Step back", blocked: ". The task cannot go on until they move" };
 const LOG_LINES = 200;
 
-const state = { frame: null, settings: { planner: false }, lastHeard: "", lastEntry: 0, lost: "" };
+const state = { frame: null, settings: { planner: false }, lastHeard: "", lastEntry: 0, lost: "", limbs: false };
 const view = new LiveView(byId("view"), about.intrusionMetres, (name, place) => line.send({ action: "drag", name, place }));
 const line = new Line({ frame: showFrame, settings: showSettings, answer: showAnswer });
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1).replace("_", " ");
@@ -51,6 +51,7 @@ function showFrame(frame) {
   for (const { text, bad, time } of frame.log.filter(({ number }) => number > state.lastEntry)) log(text, bad, time * 1000);
   state.lastEntry = frame.log.at(-1)?.number ?? state.lastEntry;
   showStudy(frame.study);
+  if (state.limbs !== (state.limbs ||= anyLimbs(frame.people))) showLegend();
   if (!about.blind) showUsed(frame.plan);
   const nearest = nearestGap(view.draw(frame)), unsure = Boolean(frame.lostDrone) || frame.people.some(({ stale }) => stale);
   byId("nearest").textContent = unsure ? "unknown" : fixed(Number.isFinite(nearest) ? nearest : null, 2, " m");
@@ -78,7 +79,7 @@ function showSettings(settings) {
 }
 
 function showLegend() {
-  drawLegend(byId("legend"), anyObstacles(view.settings), !about.blind);
+  drawLegend(byId("legend"), anyObstacles(view.settings), state.limbs, !about.blind);
 }
 
 function showAnswer({ ok, file }) {

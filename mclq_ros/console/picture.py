@@ -49,6 +49,7 @@ def picture(now: float, heard: Heard) -> dict[str, Any]:
             {
                 "name": person.name,
                 "place": _place(person.position) if math.isfinite(person.age) else None,
+                "limbs": [_place(limb) for limb in person.limbs] if math.isfinite(person.age) else [],
                 "stale": not person.age + now - when <= STALE_AFTER,
             }
             for person in (crowd.people if crowd else ())

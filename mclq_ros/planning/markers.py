@@ -25,7 +25,7 @@ _BLUE, _RED, _ORANGE, _GREY = (0.1, 0.5, 1.0), (0.9, 0.1, 0.1), (1.0, 0.6, 0.0),
 _MAGENTA, _BROWN = (1.0, 0.0, 1.0), (0.55, 0.4, 0.25)
 _DRONE_COLOURS = {"clear": _BLUE, "blocked": _ORANGE, "escape": _RED, "cornered": _MAGENTA}
 _CIRCLE = np.array([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 25)])
-_PERSON_HEIGHT = 1.7
+_PERSON_HEIGHT, _SHOULDER_HEIGHT = 1.7, 1.4
 _THINNEST = 0.01  # m; a box may be a wall of no thickness, and RViz draws nothing at a scale of 0
 
 
@@ -39,7 +39,7 @@ class _Drawing:
         marker = Marker(
             header=self._header,
             ns=group,
-            id=len(self.markers),
+            id=sum(each.ns == group for each in self.markers),  # so that one group never shifts another's
             type=kind,
             scale=xyz(Vector3, scale),
             **fields,
@@ -70,6 +70,7 @@ def markers_message(header: Header, tick: Tick, settings: Values) -> MarkerArray
         person = drawing.add("people", Marker.CYLINDER, _ORANGE, (0.4, 0.4, _PERSON_HEIGHT))
         person.pose.position = xyz(Point, (*predicted[0], _PERSON_HEIGHT / 2))
         drawing.label("names", _GREY, name, (*predicted[0], _PERSON_HEIGHT + 0.2))
+        _add_limbs(drawing, np.reshape(tick.people.get(name, ()), (-1, 3))[1:], predicted[0])
         drawing.line("predicted", _ORANGE, predicted, height)
         drawing.line("worst case", _RED, worst, height)
         drawing.line("clearance", _BLUE, predicted[0] + settings["clearance"] * _CIRCLE, height)
@@ -83,6 +84,15 @@ def markers_message(header: Header, tick: Tick, settings: Values) -> MarkerArray
         drawing.add("descent", Marker.ARROW, _MAGENTA, (0.02, 0.06, 0), points=down)
     room = _room(header.frame_id, Room.of(settings), settings["fence.min"][2], settings["fence.max"][2])
     return MarkerArray(markers=[*drawing.markers, *room])
+
+
+def _add_limbs(drawing: _Drawing, limbs: np.ndarray, person: np.ndarray) -> None:
+    """Those that are seen, each joined to the column at `person`."""
+    if points := [xyz(Point, limb) for limb in limbs if np.isfinite(limb).all()]:
+        shoulders = xyz(Point, (*person, _SHOULDER_HEIGHT))
+        drawing.add("limbs", Marker.SPHERE_LIST, _ORANGE, (0.12, 0.12, 0.12), points=points)
+        arms = [end for point in points for end in (shoulders, point)]
+        drawing.add("limbs", Marker.LINE_LIST, _ORANGE, (0.04, 0, 0), points=arms)
 
 
 @functools.lru_cache(maxsize=1)  # building a marker costs several times as much as sending it

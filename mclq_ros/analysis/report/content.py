@@ -52,7 +52,9 @@ def spelt(value: Any) -> str:
 
 def content(scenario: Scenario, outcomes: list[Outcome], sweep: Sweep | None) -> dict[str, Any]:
     ticks = len(scenario.people)
-    stride = max(_MIN_STRIDE, math.ceil(ticks * (len(scenario.names) + len(outcomes)) / _MAX_POSITIONS))
+    limbs = {name: worn.swapaxes(0, 1) for name, worn in scenario.limbs.items()}
+    tracks = len(scenario.names) + sum(map(len, limbs.values())) + len(outcomes)
+    stride = max(_MIN_STRIDE, math.ceil(ticks * tracks / _MAX_POSITIONS))
     bucket = max(_MIN_STRIDE, math.ceil(ticks / _MAX_BUCKETS))
     return {
         "title": scenario.title,
@@ -62,7 +64,11 @@ def content(scenario: Scenario, outcomes: list[Outcome], sweep: Sweep | None) ->
         "intrusionMetres": INTRUSION_METRES,
         "noticeableSeconds": NOTICEABLE_SECONDS,
         "people": [
-            {"name": name, "track": _numbers(scenario.people[::stride, index] * 100)}
+            {
+                "name": name,
+                "track": _numbers(scenario.people[::stride, index] * 100),
+                "limbs": [_numbers(limb[::stride] * 100) for limb in limbs.get(name, ())],
+            }
             for index, name in enumerate(scenario.names)
         ],
         "flights": [_flight(scenario, outcome, stride, bucket) for outcome in outcomes],

@@ -33,7 +33,7 @@ _TOLD = {
 def events(scenario: Scenario, outcome: Outcome, gaps: np.ndarray, changes: Changes) -> list[Event]:
     """In order of time. `gaps` is the distance to each person at each tick."""
     found = _approaches(scenario.names, gaps) + _escapes(outcome, scenario.origin)
-    found += _collisions(outcome, changes)
+    found += _collisions(outcome, changes) + _nearest_limb(scenario, outcome)
     found += [
         (start, "cornered", f"Cornered for {end - start:.2f} s: someone was about to reach the drone")
         for start, end in cornered_spans(outcome, scenario.origin)
@@ -125,6 +125,17 @@ def _approaches(names: list[str], gaps: np.ndarray) -> list[Event]:
         text = f"Closest approach: {gaps[tick, person]:.2f} m from {names[person]}"
         found.append((tick * TICK_SECONDS, "closest", text))
     return found
+
+
+def _nearest_limb(scenario: Scenario, outcome: Outcome) -> list[Event]:
+    found = []
+    for name, limbs in scenario.limbs.items():
+        gaps = np.fmin.reduce(np.linalg.norm(limbs - outcome.path[:, None], axis=2), axis=1)
+        if np.isfinite(gaps).any():
+            found.append((float(np.nanmin(gaps)), int(np.nanargmin(gaps)) * TICK_SECONDS, name))
+    return [
+        (t, "closest", f"Closest limb: {gap:.2f} m, one of {name}'s") for gap, t, name in sorted(found)[:1]
+    ]
 
 
 def _escapes(outcome: Outcome, origin: float) -> list[Event]:

@@ -11,6 +11,7 @@ const ABOUT = {
 // A score that may have missed something is only a bound, and is never shown as good.
 const droneUnseen = (s) => s.unscored_s > 0;
 const anyoneUnseen = (s) => droneUnseen(s) || Object.values(s.seen_s).some((seen) => s.duration_s - seen > report.noticeableSeconds);
+const limbUnseen = (s) => anyoneUnseen(s) || s.limb_hidden_s > report.noticeableSeconds;
 const bound = (sign, isPartial, value) => (s) => (isPartial(s) && value(s) !== "–" ? `${sign} ${value(s)}` : value(s));
 const mood = (isBad, isPartial, otherwise = "") => (s) => (isBad(s) ? "bad" : isPartial(s) ? "caution" : otherwise);
 const has = (key) => (flight) => flight.summary[key] > 0;
@@ -19,6 +20,7 @@ const TILES = [
   ["Intrusions", bound("≥", anyoneUnseen, (s) => `${s.intrusions}`), mood((s) => s.intrusions, anyoneUnseen, "good")],
   ["Protective landings", (s) => fixed(s.landings, 0), (s) => (s.landings ? "caution" : "")],
   ["Closest approach", bound("≤", anyoneUnseen, (s) => fixed(s.closest_m, 2, " m")), mood((s) => (s.closest_m ?? Infinity) < report.intrusionMetres, anyoneUnseen)],
+  ["Closest limb", bound("≤", limbUnseen, (s) => fixed(s.closest_limb_m, 2, " m")), mood((s) => (s.closest_limb_m ?? Infinity) < report.intrusionMetres, limbUnseen), () => anyLimbs(report.people)],
   ["Laps", (s) => fixed(s.laps, 2)],
   ["Outside the fence", bound("≥", droneUnseen, (s) => fixed(s.outside_fence_m, 2, " m")), mood((s) => s.outside_fence_m > 0, droneUnseen)],
   ["Inside an obstacle", bound("≥", droneUnseen, (s) => fixed(s.in_obstacle_m, 2, " m")), mood((s) => s.in_obstacle_m > 0, droneUnseen), hasObstacles],
@@ -27,6 +29,7 @@ const TILES = [
   ["Solve time, p99", (s) => fixed(s.step_p99_ms, 2, " ms")],
   ["Time in the air", (s) => clock(s.duration_s + s.unscored_s), (s) => (droneUnseen(s) ? "caution" : "")],
 ];
+const tiles = TILES.filter(([, , , needed]) => !needed || report.flights.some(needed));
 
 const row = (cells, className = "", tag = "td") => element("tr", { className }, ...cells.map((cell) => element(tag, {}, cell)));
 
@@ -66,7 +69,7 @@ function drawCharts() {
   if (!byId("used").hidden) state.cursors.push(timeChart(byId("used"), report, [state.flight.usedLambda], { seek }));
   if (state.flight.model) state.cursors.push(timeChart(byId("model"), report, [state.flight.model.errors], { seek }));
   if (report.sweep) sweepChart(byId("sweep"), report);
-  drawLegend(byId("legend"), hasObstacles(state.flight));
+  drawLegend(byId("legend"), hasObstacles(state.flight), anyLimbs(report.people));
   seek(state.t);
 }
 
@@ -87,7 +90,6 @@ function showScores(flight, other) {
     ...(stop ? [element("li", { className: "bad" }, `The motors were cut at ${clock(stop[0], 1)}. ${stop[2]}`)] : []),
     ...flight.cautions.map((text, index) => element("li", { className: index === 0 && droneUnseen(summary) ? "bad" : "" }, text)),
   );
-  const tiles = TILES.filter(([, , , needed]) => !needed || report.flights.some(needed));
   byId("tiles").replaceChildren(...tiles.map(([label, value, mood]) => element(
     "div", { className: `tile ${mood?.(summary) ?? ""}` },
     element("span", {}, label),
@@ -145,7 +147,7 @@ byId("flights").append(...report.flights.map((flight) => element("button", { onc
 byId("flights").hidden = report.flights.length < 2;
 byId("sweep-card").hidden = !report.sweep;
 if (report.sweep) {
-  const columns = TILES.slice(0, 5);
+  const columns = tiles.slice(0, tiles.findIndex(([label]) => label === "Outside the fence") + 1);
   byId("sweep-name").textContent = `one replay for each value of ${report.sweep.parameter}; red has intrusions`;
   byId("sweep-table").append(
     row([report.sweep.parameter, ...columns.map(([label]) => label)], "", "th"),

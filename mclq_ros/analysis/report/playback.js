@@ -33,7 +33,7 @@ function extent(report) {
     low[axis] = Math.min(low[axis], value);
     high[axis] = Math.max(high[axis], value);
   };
-  for (const { track } of [...report.people, ...report.flights]) {
+  for (const track of [...report.people, ...report.flights].flatMap(({ track, limbs = [] }) => [track, ...limbs])) {
     track.forEach((value, index) => value === null || include(value / 100, index % 2));
   }
   for (const settings of report.flights.flatMap(allSettings)) {
@@ -51,7 +51,9 @@ function sceneAt(report, flight, t) {
     settings: Object.assign({}, flight.settings, ...flight.changes.filter(([when]) => when <= t).map(([, changes]) => changes)),
     intrusionMetres: report.intrusionMetres,
     drone: { place: drone, trail: trail(flight.track) },
-    people: report.people.map(({ name, track }) => ({ name, place: positionAt(track, frame), trail: trail(track) })),
+    people: report.people.map(({ name, track, limbs }, number) => (
+      { name, number, place: positionAt(track, frame), limbs: limbs.map((limb) => positionAt(limb, frame)), trail: trail(track) }
+    )),
     plan: sketch,
     cornered: flight.cornered.some(isNow),
     state: flight.episodes.findLast(isNow)?.[2],

@@ -1,7 +1,9 @@
 // The room from above at one instant, in metres. A scene has:
 //   settings   the pilot's parameters          drone    { place, trail, lost }; a trail runs back in time,
 //                                                       and lost is null or { place, seconds }: where and how long ago
-//   people     [{ name, place, trail, stale }]  plan     null, or { path, people: [{ predicted, worst, margin }] }
+//   people     [{ name, number, place, limbs, trail, stale }]; the number gives a colour that lasts while others come
+//              and go, place is that of the head or trunk, and limbs is a list of places
+//   plan       null, or { path, people: [{ predicted, worst, margin }] }
 //   state      "sinking", "setting_down", "blocked" or none
 //   intrusionMetres, cornered                  A place is null where it is not known.
 
@@ -16,6 +18,7 @@ const MARKS = {
   worst: { label: "worst case", colour: "danger", width: 2 },
   margin: { label: "margin λ", colour: "person", alpha: 0.09, round: true },
   zone: { label: "intrusion circle", colour: "person", width: 1.3, round: true },
+  limb: { label: "hand or other limb", colour: "person", width: 3, alpha: 0.7 },
   fence: { label: "fence", colour: "muted", width: 1.2 },
   obstacle: { label: "obstacle", colour: "muted", alpha: 0.5, round: true },
 };
@@ -24,10 +27,13 @@ const inGroups = (flat, size) => Array.from({ length: flat.length / size }, (_, 
 const outline = ([x0, y0, x1, y1]) => [[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]];
 const anyObstacles = (settings) => settings["obstacles.circles"]?.length > 0 || settings["obstacles.boxes"]?.length > 0;
 const gapBetween = (a, b) => (a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : Infinity);
-const nearestGap = ({ people, drone }) => Math.min(...people.map(({ place }) => gapBetween(place, drone.place)));
+const anyLimbs = (people) => people.some(({ limbs }) => limbs.length);
+// Someone whose head is hidden is still there, so their limbs stand in for it.
+const placesOf = ({ place, limbs }) => (place ? [place] : limbs.filter(Boolean));
+const nearestGap = ({ people, drone }) => Math.min(...people.flatMap(placesOf).map((place) => gapBetween(place, drone.place)));
 
-function drawLegend(list, withObstacles, withPlans = true) {
-  const absent = [!withObstacles && MARKS.obstacle, ...(withPlans ? [] : [MARKS.plan, MARKS.predicted, MARKS.worst, MARKS.margin])];
+function drawLegend(list, withObstacles, withLimbs, withPlans = true) {
+  const absent = [!withObstacles && MARKS.obstacle, !withLimbs && MARKS.limb, ...(withPlans ? [] : [MARKS.plan, MARKS.predicted, MARKS.worst, MARKS.margin])];
   list.replaceChildren();
   for (const mark of Object.values(MARKS).filter((mark) => !absent.includes(mark))) {
     const canvas = element("canvas", {});
@@ -35,6 +41,7 @@ function drawLegend(list, withObstacles, withPlans = true) {
     const pen = new Pen(canvas, { low: [-10, -8], high: [10, 8] }, 0);
     // Margins overlap in the view, so they do here.
     if (mark.round) for (const radius of mark === MARKS.margin ? [7, 6, 4.5] : [6.5]) pen.circle([0, 0], radius, mark);
+    else if (mark === MARKS.limb) drawLimb(pen, [-8, 0], [5, 0], mark.colour);
     else pen.line([[-8, 0], [8, 0]], mark);
   }
 }
@@ -65,6 +72,12 @@ function drawTrail(pen, trail, colour) {
   for (let part = 5; part > 0; part--) pen.line(trail.slice(0, (trail.length * part) / 5), { colour, width: 2, alpha: 0.1 });
 }
 
+function drawLimb(pen, from, limb, colour, stale = false) {
+  pen.line([from, limb], { ...MARKS.limb, colour });
+  pen.dot(limb, 4, { colour: "card" });
+  pen.dot(limb, 4, { colour, width: stale ? 1.5 : 0 });
+}
+
 function drawDrone(pen, { drone: { place, trail }, plan, cornered, state }) {
   drawTrail(pen, trail, "drone");
   if (plan) {
@@ -91,6 +104,21 @@ function drawRotors(pen, place, colour) {
   pen.dot(place, 4, { colour });
 }
 
+function drawPerson(pen, person, { drone, intrusionMetres }) {
+  const { name, number, place, limbs, trail, stale } = person, [anchor] = placesOf(person);
+  if (!anchor) return;
+  const colour = PEOPLE_COLOURS[number % PEOPLE_COLOURS.length];
+  drawTrail(pen, trail, colour);
+  if (gapBetween(place, drone.place) < intrusionMetres) pen.circle(place, intrusionMetres, { colour: "danger", alpha: 0.3 });
+  for (const limb of limbs.filter(Boolean)) drawLimb(pen, anchor, limb, colour, stale);
+  if (place) {
+    pen.circle(place, intrusionMetres, MARKS.zone);
+    pen.dot(place, 9, { colour: "card" });
+    pen.dot(place, 7, { colour, width: stale ? 2 : 0 });
+  }
+  pen.text(name + (stale ? " (lost)" : place ? "" : " (head hidden)"), anchor, [11, -8], stale ? "danger" : "ink");
+}
+
 // Returns the pen, which knows where things are on the canvas.
 function drawTopView(canvas, bounds, scene) {
   const pen = new Pen(canvas, bounds);
@@ -101,16 +129,7 @@ function drawTopView(canvas, bounds, scene) {
     pen.line(worst, MARKS.worst);
     pen.dot(worst.at(-1), 3, { colour: MARKS.worst.colour });
   }
-  scene.people.forEach(({ name, place, trail, stale }, index) => {
-    if (!place) return;
-    const colour = PEOPLE_COLOURS[index % PEOPLE_COLOURS.length];
-    drawTrail(pen, trail, colour);
-    if (gapBetween(place, scene.drone.place) < scene.intrusionMetres) pen.circle(place, scene.intrusionMetres, { colour: "danger", alpha: 0.3 });
-    pen.circle(place, scene.intrusionMetres, MARKS.zone);
-    pen.dot(place, 9, { colour: "card" });
-    pen.dot(place, 7, { colour, width: stale ? 2 : 0 });
-    pen.text(stale ? `${name} (lost)` : name, place, [11, -8], stale ? "danger" : "ink");
-  });
+  for (const person of scene.people) drawPerson(pen, person, scene);
   if (scene.drone.place) drawDrone(pen, scene);
   else if (scene.drone.lost?.place) drawLostDrone(pen, scene.drone.lost);
   return pen;

@@ -22,8 +22,8 @@ def heard(**plan):
 def test_what_is_old_or_was_never_seen_is_not_shown_as_true():
     fresh, older, old = (picture(now, heard()) for now in (0.1, 0.25, 1.1))
     assert fresh["people"] == [
-        {"name": "ann", "place": [1, 0, 0], "stale": False},
-        {"name": "bob", "place": None, "stale": True},
+        {"name": "ann", "place": [1, 0, 0], "limbs": [], "stale": False},
+        {"name": "bob", "place": None, "limbs": [], "stale": True},
     ]
     assert (fresh["drone"], fresh["bridge"]["battery"], older["people"][0]["stale"]) == (
         [0, 0, 0],
@@ -33,6 +33,14 @@ def test_what_is_old_or_was_never_seen_is_not_shown_as_true():
     assert (old["drone"], old["bridge"], old["plan"]) == (None, None, None)
     assert (fresh["lostDrone"], old["lostDrone"]) == (None, {"place": [0, 0, 0], "seconds": 1.1})
     assert picture(0.0, {})["people"] == []
+
+
+def test_someone_with_a_hidden_head_is_shown_by_their_limbs_and_is_not_lost():
+    hidden = Point(x=math.nan, y=math.nan, z=math.nan)
+    crowd = People(people=[Person(name="ann", position=hidden, limbs=[hidden, Point(x=1.0)])])
+    assert picture(0.0, {"people": (0.0, crowd)})["people"] == [
+        {"name": "ann", "place": None, "limbs": [None, [1, 0, 0]], "stale": False}
+    ]
 
 
 def test_each_person_gets_their_own_part_of_the_plan_in_strict_json():

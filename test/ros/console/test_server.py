@@ -46,7 +46,7 @@ class Node:
 
     def picture(self):
         self.pictures += 1
-        people = [{"name": MARKUP, "place": [1, 0, 1.6], "stale": False}]
+        people = [{"name": MARKUP, "place": [1, 0, 1.6], "limbs": [], "stale": False}]
         frame = {
             "bridge": self.bridge,
             "drone": [0, 0, 0],
@@ -290,6 +290,31 @@ def test_the_page_keeps_its_log_fits_every_width_and_tells_what_is_past_from_wha
         assert page.evaluate("view.pen.context.getImageData(...view.pen.at([-1, 1]), 1, 1).data[3]") == 255
     expect(page.locator("#past")).to_contain_text("The console has closed")
     assert not page.is_visible("#lost")
+
+
+@pytest.mark.flight
+def test_the_page_draws_limbs_and_keeps_everyones_colour_as_people_come_and_go(node, page):
+    from playwright.sync_api import expect
+
+    def pixel(place):
+        return page.evaluate(
+            "(at) => [...view.pen.context.getImageData(...view.pen.at(at), 1, 1).data]", place
+        )
+
+    expect.set_options(timeout=30_000)
+    ann = {"name": "ann", "place": [2, 0.3, 1.6], "limbs": [[1.6, 0.3, 1], None], "stale": False}
+    with serving(node) as address:
+        page.goto(address)
+        expect(page.locator("#nearest")).to_have_text("1.00 m")
+        assert "limb" not in page.inner_text("#legend")
+        first = pixel([1, 0])
+        node.more = {"people": [ann]}
+        expect(page.locator("#nearest")).to_have_text("2.02 m")
+        expect(page.locator("#legend")).to_contain_text("limb")
+        assert first != pixel([2, 0.3]) == pixel([1.6, 0.3]) and pixel([1.75, 0.3])[3] > 150
+        node.more = {"people": [ann | {"place": None}]}
+        expect(page.locator("#nearest")).to_have_text("1.63 m")
+        assert (pixel([1.6, 0.3])[3], pixel([1.75, 0.2])[3]) == (255, 0)
 
 
 @pytest.mark.flight
