@@ -16,7 +16,7 @@ const MARKS = {
   task: { label: "task", colour: "drone", width: 1.2, dash: [5, 6], alpha: 0.55 },
   predicted: { label: "predicted walk", colour: "person", width: 2, dash: [0.5, 5] },
   worst: { label: "worst case", colour: "danger", width: 2 },
-  margin: { label: "margin λ", colour: "person", alpha: 0.09, round: true },
+  margin: { label: "margin", colour: "person", alpha: 0.09, round: true },
   zone: { label: "intrusion circle", colour: "person", width: 1.3, round: true },
   limb: { label: "hand or other limb", colour: "person", width: 3, alpha: 0.7 },
   fence: { label: "fence", colour: "muted", width: 1.2 },

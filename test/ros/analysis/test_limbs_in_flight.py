@@ -30,7 +30,7 @@ def flight(messages, write_bag, own_flight):
             x = crowd.people[0].position.x
             head = HIDDEN if tick in head_hidden else (x, 0.0)
             limbs = [(x + 0.5, 0.0), HIDDEN if 200 < tick < 300 else (x, 0.4)]
-            people = [messages.person("ann", [head, *limbs]), messages.person("bob", [(0.0, -2.4)])]
+            people = [messages.person("ann", [head, *limbs]), messages.person("bob", [(0.25, -2.35)])]
             crowd.people = [
                 messages.make("mclq_ros/msg/Person", **p) for p in people[: 1 + (250 <= tick <= 350)]
             ]
@@ -131,7 +131,7 @@ def test_the_report_draws_each_limb_that_is_seen_joined_to_its_person(flight, pa
         }"""
         return page.evaluate(pixel, [t, place]) > 150
 
-    hand, arm, head, bob = (-2.3, 0.4), (-2.3, 0.25), (-2.3, 0), (0, -2.4)
+    hand, arm, head, bob = (-2.3, 0.4), (-2.3, 0.25), (-2.3, -0.04), (0.25, -2.35)  # off the grid
     assert [is_solid(5.5, place) for place in (hand, arm, head, bob)] == [False, False, True, True]
     assert [is_solid(7.5, place) for place in (hand, arm, head, bob)] == [True, True, True, False]
     assert [is_solid(8.5, place) for place in (hand, head)] == [True, False]
