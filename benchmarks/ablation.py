@@ -27,19 +27,22 @@ from mclq_ros.experiments.flights import pilot, scored
 
 # By the stage whose tuning.py holds it, the value at which each term has no effect.
 NEUTRAL = {
+    "estimate": (
+        "SPURT = 0.0",
+        "AGILITY = 0.0",
+        "WALK = SLOW_WALK",
+        "NEXT_STEP = 0.0",
+        "EVIDENCE_RATE = 0.0",
+    ),
     "safety_value": (
         "CROWDING_COST = 0.0",
         "HYSTERESIS = 0.0",
         "SURGE = 0.0",
-        "STOPPING_SHARE = 0.0",
-        "MAX_GRADIENT = 1e9",
-        "GRADIENT_BLEND = 1.0",
-        "HURRY = 1.0",
-        "COMPANY_POWER = 0.0",
+        "RENEWED = 1.0",
         "RELIEF = RELIEF_IN_COMPANY = 1e-9",
         "DISCOUNT_ALONE = DISCOUNT_IN_COMPANY = 0.0",
     ),
-    "plan": ("MORE_IN_COMPANY = 0.0", "CHASE_URGENCY = 0.0", "OFF_ORBIT = 0.0", "DISCOUNT = 1.0"),
+    "plan": ("OFF_ORBIT = 0.0", "DISCOUNT = 1.0"),
     "filter": ("COMMITMENT = 0.0", "BLEND_IN = BLEND_OUT = 1.0"),
 }
 COLUMNS = ("walks: m", "least", "laps", "jitter", "landings", "chases: m", "least", "jitter", "low")

@@ -5,7 +5,7 @@ built once, with no arguments. If it has a method `reset()`, that is called befo
 """
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS, TIMES
-from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.estimate.state import Estimate
 from mclq_core.flight.plan.situation import Controller, Situation
 from mclq_core.flight.plugins.guard import PluginError, unhurried

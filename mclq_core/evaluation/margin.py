@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS, TICK_SECONDS
-from mclq_core.flight.estimate.people import Tracks
+from mclq_core.flight.estimate.reachable import crowd_of
+from mclq_core.flight.estimate.tracks import Tracks
 from mclq_core.flight.plugins.adapters import make_predictor
 from mclq_core.flight.plugins.guard import unhurried
 from mclq_core.flight.plugins.loading import load
@@ -54,8 +55,9 @@ def deviations(people: np.ndarray, values: Values) -> np.ndarray:
     needed = np.full((max(0, len(people) - lead - STEPS * _STEP_TICKS), people.shape[1]), np.nan)
     for tick in range(len(needed)):
         seen = {str(person): xy for person, xy in enumerate(people[tick].tolist()) if not math.isnan(xy[0])}
-        crowd = tracks.update(tick * TICK_SECONDS, seen, {}, values)
-        nominal = nominal_velocities(np.asarray(predictor.predict(tick * TICK_SECONDS, crowd, values)))
+        t = tick * TICK_SECONDS
+        crowd = crowd_of(tracks.update(t, seen, {}, 0j, 0j, values["people.forget_after"]), t, values)
+        nominal = nominal_velocities(np.asarray(predictor.predict(t, crowd, values)))
         columns = [int(name) for name in crowd.names]
         walked = velocities[tick + lead : tick + lead + STEPS * _STEP_TICKS : _STEP_TICKS, columns]
         needed[tick, columns] = ((walked.swapaxes(0, 1) - nominal) ** 2).sum(axis=(1, 2))

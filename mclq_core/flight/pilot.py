@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from mclq_core.flight.command import STEPS, TICK_SECONDS, Command
 from mclq_core.flight.components import Components
 from mclq_core.flight.estimate.drone import DroneFilter
-from mclq_core.flight.estimate.people import Tracks, planar
+from mclq_core.flight.estimate.reachable import crowd_of
 from mclq_core.flight.estimate.state import Estimate
-from mclq_core.flight.filter.height import HeightControl
+from mclq_core.flight.estimate.tracks import Tracks, points_of
+from mclq_core.flight.filter.check import check_plan
+from mclq_core.flight.filter.protective_landing import ProtectiveLanding, climb_towards, over_furniture
 from mclq_core.flight.filter.safety_filter import SafetyFilter
 from mclq_core.flight.filter.status import StatusReporter
 from mclq_core.flight.plan.situation import Situation
@@ -68,7 +70,7 @@ class Pilot:
         self._components.choose(values)
         self._setup = Setup(values)
         if not values["protective_landing"]:
-            self._height = HeightControl()
+            self._landing = ProtectiveLanding()
 
     def tick_seconds(self, changes: Values | None = None) -> float:
         """About how long a step would take on this machine with `changes`, for the people in the room."""
@@ -78,7 +80,11 @@ class Pilot:
         """Forget every track, the task's progress and the last plan. Call it to fly again after a landing."""
         self._time: float | None = None
         self._drone, self._tracks, self._navigator = DroneFilter(), Tracks(), Navigator()
-        self._safety, self._filter, self._height = SafetyValueEstimator(), SafetyFilter(), HeightControl()
+        self._safety, self._filter, self._landing = (
+            SafetyValueEstimator(),
+            SafetyFilter(),
+            ProtectiveLanding(),
+        )
         self._status, self._last_plan = StatusReporter(), np.zeros((STEPS, 2))
         self._components.reset()
 
@@ -95,7 +101,8 @@ class Pilot:
     ) -> Command:
         """The command for time `t` in seconds, from positions (x, y, z) in metres.
 
-        A person who is left out, or whose position is not finite, is stale: still avoided, by more and more.
+        A person is one point, or rows of them with the head or trunk first. A row of NaN is unseen.
+        Someone who is wholly unseen, or left out, is stale: still avoided, by more and more.
         `ages` and `drone_age` are the seconds since each fix. `desired` is the user's velocity for the
         follow task. `hold` sets the task aside: stay, but dodge. A `t` before the last one resets the pilot.
         """
@@ -113,9 +120,7 @@ class Pilot:
         # Task.
         goal = parts.goal(estimate, navigator.arrived, values)
         passing_distance = margins.passing_distance if parts.avoids_people else None
-        goal, estimate = navigator.route(
-            goal, estimate, values, passing_distance, hold or bool(parts.failure)
-        )
+        goal = navigator.route(goal, estimate, values, passing_distance, hold or bool(parts.failure))
         # Safety value.
         safety = self._safety.update(estimate, self._last_plan, setup)
         margin, clearance = self._safety.afforded(margins)
@@ -131,12 +136,15 @@ class Pilot:
         proposal = parts.plan(situation, values)
         # Filter.
         plan, status = self._filter.review(proposal, situation, setup, parts.filtered)
-        climb = self._height.climb(
-            z, drone_age, plan.path, situation, setup, parts.avoids_people, bool(parts.failure)
+        self._landing.watch(
+            t - drone_age, drone_age + values["latency"], z, plan.path, estimate.crowd, values
         )
-        status, person = self._status.update(
-            status, self._height.landing, situation, navigator.progress.stalled
-        )
+        climb = self._climb(z, situation)
+        if self._landing.braking:
+            plan = check_plan(
+                0 * plan.commands, estimate.motion, predicted, estimate.crowd.radii, setup.limits
+            )
+        status, person = self._status.update(status, self._landing, situation, navigator.progress.stalled)
 
         vx, vy = plan.commands[0].tolist()
         self._time, self._last_plan = t, plan.commands
@@ -146,27 +154,37 @@ class Pilot:
         return Command(
             velocity=np.array([vx, vy, climb]),
             status=status,
-            clearance=plan.clearance(margins.reach),
+            clearance=plan.clearance(margins.deviation),
             path=plan.path,
             names=estimate.crowd.names,
             predicted=predicted,
             worst=predicted if worst is None else worst,
-            margin=estimate.crowd.stale[:, None] + margins.reach,
-            descent=self._height.landing.descent,
+            margin=estimate.crowd.radii[:, None] + margins.deviation,
+            descent=self._landing.descent,
             person=person,
             used_lambda=margin,
             used_clearance=clearance,
             fault=str(parts.failure or ""),
         )
 
+    def _climb(self, height: float, situation: Situation) -> float:
+        """Hold `task.height`, unless the drone has to come down. A flight whose plug-in has failed lands."""
+        values, parts = self._setup.values, self._components
+        lands = parts.failure and not over_furniture(self._setup.room, situation.position)
+        climb = climb_towards(-math.inf if lands else values["task.height"], height)
+        if parts.avoids_people and values["protective_landing"]:
+            return self._landing.climb(climb, values, trapped=situation.safety.trapped)
+        return climb
+
     def _estimate(
         self, t: float, x: float, y: float, drone_age: float,
         people: Mapping[str, ArrayLike], ages: Mapping[str, float], desired: ArrayLike | None,
     ) -> Estimate:  # fmt: skip
         values, elapsed = self._setup.values, TICK_SECONDS if self._time is None else t - self._time
-        wish = (0.0, 0.0) if desired is None else planar("desired", desired)
-        if not math.isfinite(math.hypot(*wish)):
-            wish = (0.0, 0.0)
-        crowd = self._tracks.update(t, people, ages, values)
+        wish = (desired is not None and points_of("desired", desired)[0]) or 0j
         motion = self._drone.update(t, x, y, drone_age, values)
-        return Estimate(t, elapsed, motion, self._drone.last_command, crowd, wish)
+        drone = complex(motion.x, motion.y), complex(motion.vx, motion.vy)
+        crowd = crowd_of(
+            self._tracks.update(t, people, ages, *drone, values["people.forget_after"]), t, values
+        )
+        return Estimate(t, elapsed, motion, self._drone.last_command, crowd, (wish.real, wish.imag))

@@ -56,6 +56,7 @@ def _places_are_pairs(values: Values) -> None:
 
 
 # The parameters that can name a plug-in, and the method that its class must then have.
+USUAL_REACH, MAX_REACH = 0.4, 1.2  # m of arm that every distance allows for, and the most that anyone has
 ROLES = {"controller": "plan", "predictor": "predict", "task.kind": "goal"}
 
 # Of the drone game's cost, by their names in that game. Each multiplies a square, in metres or m/s.
@@ -113,6 +114,8 @@ PILOT = Schema(
     Parameter("drone.lag", 0.23, "Time constant of the drone's velocity loop", "s", 0.05, 1.0),
     Parameter("drone.tilt_lag", 0.2, "Time constant with which the drone's tilt follows that loop",
               "s", 0.02, 1.0),
+    Parameter("drone.descent_accel", 4.5, "Largest acceleration downwards, at the least thrust: 3.6 for a "
+              "Brushless, and 3 with the thrust upgrade kit", "m/s²", 1.0, 9.0),
     Parameter("latency", 0.04, "Delay of tracking and radio beyond the measured age of a fix",
               "s", 0.0, 0.3),
     Parameter("fence.min", (-3.0, -3.0, 0.0), "Low corner of the box to stay in", "m", -100.0, 100.0,
@@ -123,6 +126,8 @@ PILOT = Schema(
               "m", -100.0, 100.0),
     Parameter("obstacles.boxes", (), "Square columns to keep out of: low x, low y, high x, high y, ...; "
               f"with the circles, {MAX_OBSTACLES} at most", "m", -100.0, 100.0),
+    Parameter("people.reach", USUAL_REACH, "How far a person's hands may be from their head or trunk, in the "
+              "plane; every distance allows for 0.4 m, and grows by the rest", "m", USUAL_REACH, MAX_REACH),
     Parameter("people.stale_speed", 1.0, "How fast a person's margin grows with the age of their last fix",
               "m/s", 0.0, 3.0),
     Parameter("people.forget_after", 10.0, "Time after which a person who is no longer reported has left",

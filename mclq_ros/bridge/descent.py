@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from mclq_core.flight.filter.protective_landing import over_furniture
-from mclq_core.flight.filter.tuning import DESCENT_SPEED, FLOOR
+from mclq_core.flight.filter.tuning import DESCENT_SPEED, FLOOR, TOUCHDOWN_SPEED
 from mclq_core.flight.model.room import Room
 from mclq_ros.bridge.inputs import POSE, RADIO, Inputs
 from mclq_ros.bridge.limits import clamp
 
-TOUCHDOWN_SPEED = 0.15  # m/s sideways, above which the last of the descent waits
 WAIT_BAND = 0.25  # m above the last of the descent, in which the drone may wait and still dodge freely
 # A protective landing stops its motors this high. It comes down so fast that a stop which was aimed at the
 # floor, and came a little late, would drive the drone into it under power and trip it.
@@ -51,12 +50,13 @@ class Descent:
                     return min(max(2.0 * (final_height - 0.1 - height), 0.0), speed)
         return self._sink(speed, elapsed)
 
-    def hurry(self, now: float, rate: float) -> float | None:
-        """The same for a protective landing at a vertical `rate`. It waits only to leave an obstacle."""
+    def hurry(self, now: float, rate: float, waits: bool) -> float | None:
+        """The same for a protective landing at a vertical `rate`. It `waits` to brake, or over furniture."""
         inputs, (elapsed, height) = self._inputs, self._advance(now)
         if inputs.fresh(now, POSE):
-            if self._over_obstacle() and self._patience["obstacle"] > 0.0:
-                self._patience["obstacle"] -= elapsed
+            cause = "obstacle" if self._over_obstacle() else "speed"
+            if (waits or cause == "obstacle") and self._patience[cause] > 0.0:
+                self._patience[cause] -= elapsed
                 return 0.0
             # At this speed the drone is well below its last pose by the time that the stop arrives.
             delay = inputs.age(now, POSE) + inputs.settings["latency"]

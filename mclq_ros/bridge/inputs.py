@@ -30,11 +30,6 @@ class Person:
     def seen_points(self) -> list[Vector]:
         return [point for point in self.points if all(map(math.isfinite, point))]
 
-    @property
-    def position(self) -> Vector:
-        """The first point that was seen. It is not finite only where none was."""
-        return (self.seen_points or self.points)[0]
-
 
 def rivalry(topic: str) -> str:
     return f"more than one node publishes {topic}: stop the other"
@@ -50,6 +45,7 @@ class Inputs:
         self.telemetry = Telemetry()
         self.voltage = math.nan  # filtered
         self.rivals: list[str] = []  # topics that have more than one publisher
+        self.tracker_warnings: list[str] = []
         self._command_time = self._people_time = -math.inf
         self._rejection = self._tracker_problems = (-math.inf, "")
         self._plugins = ""  # that the planner runs

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from mclq_core.flight.filter.protective_landing import levelling_height
+from mclq_core.flight.filter.tuning import FLOOR, TOUCHDOWN_SPEED
 from mclq_core.parameters import Values
 from mclq_ros.bridge.drift import Drift
 from mclq_ros.bridge.limits import REST_MARGIN
@@ -25,14 +27,20 @@ def lands_itself(settings: Values) -> bool:
     return bool(settings["link_loss"] == "land")
 
 
-def plan_fallback(height: float, climb: float, motion: Motion, drift: Drift | None) -> Fallback:
-    """For a drone `height` above the floor, which is to keep the vertical speed `climb` while it brakes.
+def plan_fallback(
+    height: float, descent: tuple[float, float], motion: Motion, drift: Drift | None, settings: Values
+) -> Fallback:
+    """For a drone `height` above the floor. `descent` is the commanded and measured climb of a landing.
 
     `drift` is given if the drone loses its positions together with its commands.
     """
-    falling = max(height, 0.0) / SINK_SPEED
-    at_rest = BRAKE_AFTER + _TILT_SECONDS + abs(motion.velocity) / motion.response.limit
-    sink_at = max(SINK_AFTER, at_rest - falling)  # a low, fast drone must not touch down sliding
+    (climb, rate), speed, falling = descent, abs(motion.velocity), max(height, 0.0) / SINK_SPEED
+    at_rest = BRAKE_AFTER + _TILT_SECONDS + speed / motion.response.limit
+    # A low, fast drone must not touch down sliding, so it levels off to brake wherever it still can.
+    lowest = levelling_height(height + rate * (BRAKE_AFTER + settings["latency"]), rate, settings)
+    if speed > TOUCHDOWN_SPEED and lowest > FLOOR:
+        climb = max(climb, -(lowest - FLOOR) / at_rest)
+    sink_at = max(SINK_AFTER, at_rest - falling)
     times = BRAKE_AFTER, sink_at, sink_at + _SPARE_DESCENT * falling + 0.1
     first, second, last = (drift.foresee(time, motion.velocity, at_rest) if drift else 0j for time in times)
     return Fallback(times, (first, second, last), climb)

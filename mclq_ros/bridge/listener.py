@@ -39,7 +39,6 @@ class Listener:
         self._node, self._machine, self._inputs = node, machine, machine.inputs
         self._commanded, self._located = on_command, on_pose
         self._people_delays, self._pose_delays = Delays(), Delays()
-        self.warnings: list[str] = []  # the tracker's, for the operator
         self._topics = {"cmd_vel": (TwistStamped, self._on_command), "people": (People, self._on_people)}
         if self._inputs.tracked:
             self._topics[DRONE_POSE] = (PoseStamped, self._on_pose)
@@ -86,7 +85,7 @@ class Listener:
         return float(self._node.get_clock().now().nanoseconds / 1e9)
 
     def _on_warnings(self, message: String) -> None:
-        self.warnings = message.data.splitlines()
+        self._inputs.tracker_warnings = message.data.splitlines()
 
     def _on_problems(self, message: String) -> None:
         self._inputs.hear_tracker_problems(time.monotonic(), message.data)

@@ -56,6 +56,10 @@ class FlightMachine:
         """Whether there is a reason for this state, other than a request to land or a protective landing."""
         return self._reason not in ("", REQUESTED)
 
+    @property
+    def warnings(self) -> list[str]:
+        return self._preflight.warnings()
+
     def busy(self, now: float) -> bool:
         """Whether it would be unsafe for the bridge to exit now."""
         return self.airborne or now < self._stop_until
@@ -164,7 +168,7 @@ class FlightMachine:
             self._faults.start_motors(now)
             self._steering = Steering(now, self.inputs, self._floor)
         protection, motion = self._protection, self._steering.motion
-        settle = self.state is State.LANDING and self._descent.final
+        settle = protection.braking or (self.state is State.LANDING and self._descent.final)
         (x, y, climb), yaw_rate = self._steering.step(now, settle)
         if self.state is State.TAKING_OFF:
             climb = self._rise(now)
@@ -173,14 +177,17 @@ class FlightMachine:
             if sink is None:
                 return self._touch_down(now)
             climb = sink
-        climb = protection.climb(now, climb, motion, faultless)
+        climb = protection.climb(now, climb, motion, self._steering.crowd, faultless)
         if protection.setting_down:
             self.land(now, self._reason)
-            sink = self._descent.hurry(now, protection.rate)
+            sink = self._descent.hurry(now, protection.rate, waits=climb == 0.0)
             if sink is None:
                 return self._touch_down(now)
             climb = sink
-        return self._steering.order(now, (x, y, climb), yaw_rate, landing=self.state is State.LANDING)
+        landing = self.state is State.LANDING and climb < 0.0
+        return self._steering.order(
+            now, (x, y, climb), yaw_rate, (climb, protection.rate) if landing else None
+        )
 
     def _arm(self, now: float) -> Order:
         if now - self._entered <= ARM_SECONDS:

@@ -12,6 +12,7 @@ from mclq_ros.bridge.signals import Firmware, Pose
 SETTLE_SECONDS = 0.5
 RESET_AGAIN_AFTER = 4.0  # s without settling
 REST_RADIUS = 0.05  # m
+BRUSHLESS_DESCENT = 3.6  # m/s², at its least thrust
 YAW_TOLERANCE = math.radians(15)
 _FIRMWARE_STATES = {
     Firmware.LOCKED: "the drone has locked itself: switch it off and on",
@@ -49,6 +50,17 @@ class Preflight:
             return None
         self._reset_asked = now
         return inputs.pose
+
+    def warnings(self) -> list[str]:
+        """What the operator should look at, though it does not forbid a take-off."""
+        inputs = self._inputs
+        telemetry, descent = inputs.telemetry, inputs.settings["drone.descent_accel"]
+        has_to_be_armed = telemetry.firmware and not telemetry.firmware & Firmware.AUTO_ARM
+        too_quick = (
+            "this drone has to be armed, so it may be a Brushless, which descends more slowly. "
+            f"If so, set 'drone.descent_accel' to {BRUSHLESS_DESCENT:g}, or it will set down late"
+        )
+        return inputs.tracker_warnings + [too_quick] * bool(has_to_be_armed and descent > BRUSHLESS_DESCENT)
 
     def blockers(self, now: float) -> list[str]:
         """Every reason to refuse a take-off now."""

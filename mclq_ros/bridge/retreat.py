@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.model.room import Room
 from mclq_ros.bridge.limits import REST_MARGIN
 
@@ -16,16 +17,17 @@ _WAYS = np.exp(2j * np.pi * np.arange(24) / 24)
 _STEPS = np.arange(0.1, 1.25, 0.1)  # m
 
 
-def retreat(position: complex, people: list[complex], room: Room, speed: float) -> complex:
+def retreat(position: complex, crowd: Crowd, room: Room, speed: float) -> complex:
     """Along the straight line that stays furthest from everyone, as far as the room lets the drone go."""
-    nearest = min(people, key=lambda person: abs(person - position), default=None)
-    if nearest is None or (distance := abs(position - nearest)) >= RETREAT_FROM:
+    people = np.array([each.position for each in crowd.sets])
+    gaps = np.abs(position - people) - crowd.radii
+    if (distance := gaps.min(initial=np.inf)) >= RETREAT_FROM:
         return 0j
-    ways = _WAYS * ((position - nearest) / distance if distance else 1.0)
+    ways = _WAYS * np.exp(1j * np.angle(position - people[gaps.argmin()]))
     margin = min(REST_MARGIN, float(_free_space(room, np.array(position)))) - 0.02
     free = np.logical_and.accumulate(_free_space(room, position + np.outer(ways, _STEPS)) > margin, axis=1)
     paths = position + ways[:, None] * np.maximum.accumulate(np.where(free, _STEPS, 0.0), axis=1)
-    scores = np.abs(paths[..., None] - np.array(people)).min(axis=-1).mean(axis=1)
+    scores = (np.abs(paths[..., None] - people) - crowd.radii).min(axis=-1).mean(axis=1)
     if scores.max() <= distance + 1e-6:
         return 0j
     urgency = min(1.0, (RETREAT_FROM - distance) / (RETREAT_FROM - RETREAT_FLAT_OUT))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from mclq_core.flight.estimate.reachable import crowd_of
+from mclq_core.flight.estimate.tracks import Tracks
 from mclq_core.flight.model.room import Room
 from mclq_ros.bridge import limits
 from mclq_ros.bridge.drift import Drift
@@ -24,13 +26,15 @@ class Steering:
     def __init__(self, now: float, inputs: Inputs, floor: float) -> None:
         self._inputs, self._floor = inputs, floor
         self.motion = Motion(now, inputs.pose, inputs.settings)
-        self._drift = Drift(now)
+        self.crowd = crowd_of({}, now, inputs.settings)  # by the pilot's own model of a person
+        self._tracks, self._drift = Tracks(), Drift(now)
         self._heading, self._time = inputs.telemetry.estimate.yaw, now
 
     def step(self, now: float, settle: bool) -> tuple[Vector, float]:
         """The velocity and the yaw rate. With `settle` the drone only comes to rest, for a touchdown."""
         inputs, settings, motion = self._inputs, self._inputs.settings, self.motion
         motion.update(now, inputs.pose, inputs.telemetry.estimate.yaw)
+        self._track_people(now)
         height, room = inputs.pose.position[2], Room.of(settings)
         fade = min(max((height - self._floor - TRIP_HEIGHT) / (LOW_HEIGHT - TRIP_HEIGHT), 0.0), 1.0)
         sideways, climb, yaw_rate = (0j, 0.0, 0.0) if settle else self._wanted(now, room)
@@ -46,15 +50,29 @@ class Steering:
         sideways = limits.speed_limited(sideways + fade * drift, settings)
         return (sideways.real, sideways.imag, climb), fade * yaw_rate
 
-    def order(self, now: float, velocity: Vector, yaw_rate: float, landing: bool) -> Order:
-        """The order to fly so. Only a drone that is `landing` is to go on sinking if its link fails."""
+    def order(
+        self, now: float, velocity: Vector, yaw_rate: float, descent: tuple[float, float] | None
+    ) -> Order:
+        """The order to fly so. A drone that is landing has a `descent`: its commanded and measured climb."""
         inputs, elapsed, self._time = self._inputs, min(now - self._time, 0.1), now
         self._heading = math.remainder(self._heading + elapsed * yaw_rate, math.tau)
         fallback = None
         if lands_itself(inputs.settings):
-            height, climb = inputs.pose.position[2] - self._floor, min(velocity[2], 0.0) if landing else 0.0
-            fallback = plan_fallback(height, climb, self.motion, self._drift if self._depends_on_us else None)
+            height, drift = (
+                inputs.pose.position[2] - self._floor,
+                self._drift if self._depends_on_us else None,
+            )
+            fallback = plan_fallback(height, descent or (0.0, 0.0), self.motion, drift, inputs.settings)
         return Order("fly", velocity, yaw_rate, self._heading, fallback)
+
+    def _track_people(self, now: float) -> None:
+        people, motion = self._inputs.people, self.motion
+        points, ages = (
+            {each.name: each.points for each in people},
+            {each.name: now - each.seen for each in people},
+        )
+        tracks = self._tracks.update(now, points, ages, motion.position, motion.velocity, forget_after=0.0)
+        self.crowd = crowd_of(tracks, now, self._inputs.settings)
 
     @property
     def _depends_on_us(self) -> bool:
@@ -70,7 +88,6 @@ class Steering:
             sideways, climb = complex(*inputs.velocity[:2]), inputs.velocity[2]
             yaw_rate = limits.clamp(inputs.yaw_rate, limits.MAX_YAW_RATE)
         else:
-            people = [complex(*person.position[:2]) for person in inputs.people if now - person.seen < 1.0]
-            sideways = retreat(self.motion.position, people, room, settings["drone.max_speed"])
+            sideways = retreat(self.motion.position, self.crowd, room, settings["drone.max_speed"])
             climb = yaw_rate = 0.0
         return sideways, limits.climb_limited(climb, inputs.pose.position[2], settings), yaw_rate

@@ -87,7 +87,7 @@ class Bridge(SchemaNode):
         level = WARN if waiting or (self._machine.airborne and reason) else OK
         level = ERROR if state in (State.DISCONNECTED, State.STOPPED) else level
         values = {"reason": reason, "blockers": "; ".join(blockers), "battery (V)": self._inputs.voltage}
-        self.warn_of("before a take-off", [] if self._machine.airborne else self._listener.warnings)
+        self.warn_of("before a take-off", [] if self._machine.airborne else self._machine.warnings)
         self.warn_of("publishers", list(map(rivalry, self._inputs.rivals)))
         return [self.status(level, state.value, values)]
 
@@ -120,7 +120,7 @@ class Bridge(SchemaNode):
         request = self._takeoff if command == "takeoff" else getattr(self._machine, command)
         refusal = request(time.monotonic())
         self._tick()
-        warnings = self._listener.warnings if command == "takeoff" else []
+        warnings = self._machine.warnings if command == "takeoff" else []
         return not refusal, refusal or ". Warning: ".join([ACCEPTED[command], *warnings])
 
     def _takeoff(self, now: float) -> str:

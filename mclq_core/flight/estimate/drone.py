@@ -7,7 +7,7 @@ from collections import deque
 
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.estimate import tuning
-from mclq_core.flight.estimate.people import gains
+from mclq_core.flight.estimate.tracks import gains
 from mclq_core.flight.model.motion import Motion
 from mclq_core.flight.model.response import DELAY, Axis, Response
 from mclq_core.parameters import Values
@@ -29,11 +29,11 @@ class DroneFilter:
 
     def update(self, t: float, x: float, y: float, age: float, values: Values) -> Motion:
         """Take a fix, and predict from it to when a command that is sent at `t` begins to act."""
-        time, response = t - min(age, tuning.LONGEST_GAP) - values["latency"], Response.of(values)
+        time, response = t - min(age, tuning.COAST_SECONDS) - values["latency"], Response.of(values)
         interval = time - self._time
         if interval >= tuning.SAME_FIX:
             at_rest = [(x, 0.0, 0.0, 0.0), (y, 0.0, 0.0, 0.0)]
-            axes = self._predict(time, response) if interval < tuning.LONGEST_GAP else at_rest
+            axes = self._predict(time, response) if interval < tuning.COAST_SECONDS else at_rest
             misses = x - axes[0][0], y - axes[1][0]
             has_jumped = math.hypot(*misses) > tuning.JUMP
             to_position, to_velocity = (1.0, 0.0) if has_jumped else gains(interval, tuning.DRONE_MEMORY)

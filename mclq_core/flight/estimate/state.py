@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.model.motion import Motion, Point
 
 

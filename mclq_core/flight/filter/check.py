@@ -22,18 +22,18 @@ NOBODY = np.zeros((0, 2))
 class CheckedPlan(NamedTuple):
     commands: np.ndarray  # (STEPS, 2), within the limits of speed, fence and obstacles
     path: np.ndarray  # (STEPS + 1, 2)
-    gaps: np.ndarray  # (STEPS + 1,) m to the nearest predicted person, less the margin for a stale fix
+    gaps: np.ndarray  # (STEPS + 1,) m to the nearest predicted person, less their radius
 
-    def clearance(self, reach: np.ndarray, steps: int = tuning.CHECKED_STEPS) -> float:
-        """Metres, at worst, over the first `steps`, where people may miss their prediction by `reach`."""
-        return float(min((self.gaps - reach).tolist()[1 : steps + 1]))
+    def clearance(self, deviation: np.ndarray, steps: int = tuning.CHECKED_STEPS) -> float:
+        """Metres, at worst, over the first `steps`, where people may miss their prediction by `deviation`."""
+        return float(min((self.gaps - deviation).tolist()[1 : steps + 1]))
 
 
 def check_plan(
     commands: np.ndarray,
     motion: Motion,
     predicted: np.ndarray,
-    stale: np.ndarray,
+    radii: np.ndarray,
     limits: PackedLimits,
     avoided: np.ndarray = NOBODY,
 ) -> CheckedPlan:
@@ -43,18 +43,18 @@ def check_plan(
         trajectory_from(motion),
         np.empty(STEPS + 1),
     )
-    _check(commands, states, avoided, limits, predicted, stale, gaps)
+    _check(commands, states, avoided, limits, predicted, radii, gaps)
     return CheckedPlan(commands, path_of(states), gaps)
 
 
 @entry_point
 def _check(
     commands: np.ndarray, states: np.ndarray, avoided: np.ndarray, packed_limits: Any,
-    predicted: np.ndarray, stale: np.ndarray, gaps: np.ndarray,
+    predicted: np.ndarray, radii: np.ndarray, gaps: np.ndarray,
 ) -> None:  # fmt: skip
     roll_out(commands, states, avoided, unpack_limits(packed_limits, states[0], STEPS * STEP_SECONDS))
     for k in range(STEPS + 1):
         gaps[k] = math.inf
         for person in range(len(predicted)):
             dx, dy = states[k].x - predicted[person, k, 0], states[k].y - predicted[person, k, 1]
-            gaps[k] = min(gaps[k], math.sqrt(dx * dx + dy * dy) - stale[person])
+            gaps[k] = min(gaps[k], math.sqrt(dx * dx + dy * dy) - radii[person])

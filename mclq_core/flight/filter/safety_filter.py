@@ -10,8 +10,7 @@ from mclq_core.flight.command import INTRUSION_METRES, STEPS, Status
 from mclq_core.flight.filter import tuning
 from mclq_core.flight.filter.check import NOBODY, CheckedPlan, check_plan
 from mclq_core.flight.plan.situation import Situation, rate_limited
-from mclq_core.flight.safety_value.margins import Margins
-from mclq_core.flight.safety_value.setup import Setup
+from mclq_core.flight.safety_value.setup import Margins, Setup
 from mclq_core.flight.safety_value.tuning import BAND
 
 
@@ -28,7 +27,7 @@ class SafetyFilter:
 
         def check(commands: np.ndarray, avoided: np.ndarray = NOBODY) -> CheckedPlan:
             return check_plan(
-                commands, situation.motion, situation.predicted, crowd.stale, setup.limits, avoided
+                commands, situation.motion, situation.predicted, crowd.radii, setup.limits, avoided
             )
 
         plan = check(commands)
@@ -39,24 +38,28 @@ class SafetyFilter:
             and min(safety.now, *safety.planned) > margins.target_value + BAND
         ):
             as_asked = check(np.tile(situation.goal.desired, (STEPS, 1)))  # an operator feels any change
-            plan = as_asked if as_asked.clearance(margins.reach, STEPS) >= setup.values["clearance"] else plan
+            plan = (
+                as_asked
+                if as_asked.clearance(margins.deviation, STEPS) >= setup.values["clearance"]
+                else plan
+            )
 
         commands = plan.commands
-        if blend := self._next_blend(situation, margins, plan.clearance(margins.assured_reach)):
+        if blend := self._next_blend(situation, margins, plan.clearance(margins.assured_deviation)):
             commands = commands + blend * (safety.backup - commands)
             commands = rate_limited(commands, situation.last_command, setup.max_change)
         if safety.closest < (INTRUSION_METRES if self._cornered else tuning.TOUCH):
             distances = situation.distances()
             nearest = crowd.nearest(distances)
             # Someone who is already close, in the open, is still run from.
-            self._cornered |= bool(safety.closest < 0.5 * distances[nearest] - crowd.stale[nearest])
+            self._cornered |= bool(safety.closest < 0.5 * distances[nearest] - crowd.radii[nearest])
             if self._cornered:
                 near = distances < max(tuning.AVOIDED_WITHIN, distances[nearest] + 1e-6)
                 return check(commands, crowd.positions[near]), "cornered"
         self._cornered = False
         if blend:
             return check(commands), "escape"
-        return plan, "clear" if plan.clearance(margins.reach) >= margins.min_clearance else "escape"
+        return plan, "clear" if plan.clearance(margins.deviation) >= margins.min_clearance else "escape"
 
     def _next_blend(self, situation: Situation, margins: Margins, clearance: float) -> float:
         """The backup's share of the command, from 0 to 1. It moves smoothly, so that the command does."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 
 from mclq_core.flight.command import Status
+from mclq_core.flight.estimate.reachable import deviation
 from mclq_core.flight.filter import tuning
 from mclq_core.flight.filter.protective_landing import ProtectiveLanding
 from mclq_core.flight.plan.situation import Situation
 from mclq_core.flight.plan.tuning import PROXIMITY_REACH
-from mclq_core.flight.safety_value.margins import reach
 
 
 class StatusReporter:
@@ -21,7 +21,7 @@ class StatusReporter:
     ) -> tuple[Status, str]:
         """The status to report in place of the plan's own `status`, and the person that it is due to."""
         if landing.seconds_left < tuning.NOTICE_SECONDS or situation.safety.trapped:
-            self._cornered_until = situation.time + tuning.HELD_SECONDS
+            self._cornered_until = situation.time + tuning.CALM_SECONDS
         if situation.time < self._cornered_until or landing.descent == "setting_down":
             status = "cornered"
         if status == "cornered" or landing.descent:
@@ -30,7 +30,7 @@ class StatusReporter:
             crowd, distances = situation.crowd, situation.distances()
             nearest = crowd.nearest(distances)
             in_the_way = (
-                PROXIMITY_REACH * situation.clearance + reach(situation.margin)[-1] + crowd.stale[nearest]
+                PROXIMITY_REACH * situation.clearance + deviation(situation.margin)[-1] + crowd.radii[nearest]
             )
             if distances[nearest] < in_the_way:
                 return "blocked" if status == "clear" else status, crowd.names[nearest]

@@ -12,23 +12,16 @@ TOUCH = 0.35  # m: a backup that comes this close is no way out
 AVOIDED_WITHIN = 2.0  # m within which a drone without a way out never flies towards anyone
 
 # The height.
-CLIMB_GAIN, MAX_CLIMB = 2.0, 0.5  # 1/s and m/s with which `task.height` is held
+CLIMB_GAIN, MAX_CLIMB = 2.0, 0.5  # 1/s and m/s with which a height is held
+SINK_GAIN = 5.0  # 1/s with which the drone sinks to a height
 FLOOR = 0.04  # m: the motors stop here
 DODGE_HEIGHT = 0.27  # m: below about this, a sideways dash would trip the drone
 DESCENT_SPEED = 1.3  # m/s: under the 1.5 that the simulation counts as a fall
-OBSTACLE_GAP = 0.05  # m that a descent needs from furniture
-VERTICAL_DELAY, VERTICAL_ACCELERATION = 0.07, 4.5  # s and m/s²: the firmware's answer to a vertical command
-SINK_GAIN, RETURN_SPEED = 5.0, 1.0  # 1/s and m/s with which the drone sinks to a height, and climbs back
-HEIGHT_TOLERANCE = 0.05  # m, and m/s, within which a height counts as reached and a climb as none
+TOUCHDOWN_SPEED = 0.15  # m/s sideways, above which the last of a descent waits if it can
+VERTICAL_DELAY = 0.07  # s after which the firmware answers a vertical command
+LEAST_EFFORT = 0.4  # the share of their steering that is expected of anyone near a drone with no way out
+UNSEEN = 0.15  # m of radius for the age of a fix, from which a chaser is taken to have turned after the drone
+TOLERANCE = 0.05  # m within which a height is reached or furniture is below, and m/s that count as no climb
 
-# What a person could do before the drone is down. More is expected of someone who is turning or speeding up
-# than of someone who jogs straight past.
-AGILITY = 1.0  # m/s²
-AGILITY_PER_CHANGE = 2.3  # 1/s times the m/s by which their velocity has just changed
-TOP_SPEED_SHARE = 1.25  # times their speed
-TOP_SPEED_PER_GAIN = 0.8  # times the speed that they have gained
-RESERVE, WARY_RESERVE = 0.12, 0.17  # s of their walk, which are added to the half metre
-
-# The status.
 NOTICE_SECONDS = 0.75  # before someone could reach the drone, at which it counts as cornered
-HELD_SECONDS = 0.3  # for which that warning stands, so that it does not flicker
+CALM_SECONDS = 0.4  # for which a danger must be gone before the drone climbs back, or the warning ends

@@ -41,7 +41,7 @@ class Barrier(BaseController):
         away = gaps / distances[:, None]
         opening = (away * closing).sum(axis=1)
         turning = ((closing**2).sum(axis=1) - opening**2) / np.maximum(distances, 0.1)
-        barrier = distances + ahead * opening - parameters["clearance"] - crowd.stale
+        barrier = distances + ahead * opening - parameters["clearance"] - crowd.radii
         # ḣ = opening + ahead · (turning + away · (u − velocity) / lag)
         least = away @ velocity - lag * (turning + (self._gain * barrier + opening) / ahead)
 

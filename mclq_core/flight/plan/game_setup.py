@@ -54,7 +54,7 @@ class DroneGame:
         game.set(
             goal=GoalRow(*goal.point, goal.radius, goal.speed, *(goal.desired or (0.0, 0.0)), turn_rate),
             people=people,
-            lacking=_lacking(situation),
+            lacking=np.concatenate([situation.safety.offsets[:, None], situation.safety.gradients], axis=1),
         )
         if len(self._columns) > tuning.GAME_OBSTACLES:
             gaps = self._room.obstacle_gaps(situation.position + self._coast * situation.velocity)
@@ -81,13 +81,3 @@ class DroneGame:
             columns=np.vstack([self._columns, absent])[: tuning.GAME_OBSTACLES],
             **{name: values[weight.name] for name, weight in WEIGHTS.items()},
         )
-
-
-def _lacking(situation: Situation) -> np.ndarray:
-    """For each checkpoint, the offset and then the gradient of the safety value, weighted for the game."""
-    safety = situation.safety
-    rows = np.concatenate([safety.offsets[:, None], safety.gradients], axis=1)
-    if len(situation.crowd.names) < 2:
-        return np.asarray(rows * (1 + tuning.CHASE_URGENCY * safety.chased))
-    rows[-1, 0] += tuning.MORE_IN_COMPANY * (1 - situation.crowd.standing.min())
-    return rows

@@ -11,10 +11,6 @@ DISCOUNT = 0.77  # a step, of the terms near people, since a later meeting can s
 COLLISION_REACH, PROXIMITY_REACH = 1.15, 3.0  # in clearances, within which those two terms act
 COLLISION_SOFTENING = 0.15  # m added to the distance, which keeps that term finite
 CHECKPOINT_WEIGHTS = (5.0, 1.0)  # of the safety value; the nearer one is surer, and sooner too late to mend
-CHASE_URGENCY = 0.6  # share by which the safety value counts more in a chase; in a crowd it only adds jitter
-# Among people who move, a wrong guess about one may leave no way past the others. So the far checkpoint,
-# where that can still be avoided, asks for a higher safety value.
-MORE_IN_COMPANY = 0.07  # m
 
 TURNS = (1j, -1j, -0.4)  # left, right and back, as shares of the top speed, which the search always tries
 FEWEST_ITERATIONS = 3  # the first only picks a candidate, and a plan needs two more to keep up with its task

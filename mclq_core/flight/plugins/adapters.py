@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS
-from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.estimate.state import Estimate
 from mclq_core.flight.estimate.tuning import MAX_PERSON_SPEED
 from mclq_core.flight.plan.situation import BaseController, Situation

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mclq_core.flight.command import STEP_SECONDS, STEPS, TIMES
-from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.predict import tuning
 from mclq_core.parameters import Values
 

@@ -46,7 +46,7 @@ def draw(policies: np.ndarray, best: np.ndarray, state: int, tick: int) -> None:
             policy.side = 1.0 if tick % 2 else -1.0
         else:
             policy.heading, policy.next_heading = 2 * math.pi * a, 2 * math.pi * b
-            policy.seconds = tuning.STEP_SECONDS * (1 + int(tuning.LONGEST_LEG * c))
+            policy.seconds = tuning.STEP_SECONDS * (1 + int(tuning.HORIZON_STEPS * c * c))
             policy.side = 1.0 if e < 0.5 else -1.0
             policy.throttle = min(int(4 * d) / 2, 1.0)  # a wait, half speed, or as often as both, full speed
-            policy.next_throttle = 0.0 if 4 * d % 1.0 < tuning.STOPPING_SHARE else 1.0
+            policy.next_throttle = min(int(16 * d % 4), 1)  # a hover, or three times as often, a run

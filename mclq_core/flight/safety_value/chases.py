@@ -1,7 +1,7 @@
 """How close people get to each backup policy. Compiled code only.
 
-Each person is rolled out three times: walking on, pursuing the drone, and intercepting it. They walk through
-obstacles, since a person can lean over a table.
+Each person is rolled out three times, within their reachable set: walking on, veering towards the drone, and
+turning sharply to cut it off. They walk through obstacles, since a person can lean over a table.
 """
 
 from __future__ import annotations
@@ -13,31 +13,54 @@ import numpy as np
 
 from mclq_core.cache import kernel
 from mclq_core.flight.command import STEP_SECONDS
+from mclq_core.flight.estimate.reachable import Crowd
+from mclq_core.flight.estimate.tracks import ramp
+from mclq_core.flight.estimate.tuning import CHASING, REACTION_SECONDS
 from mclq_core.flight.model.geometry import Fence
 from mclq_core.flight.safety_value import tuning
 from mclq_core.flight.safety_value.backup_policies import PENETRATION, VX, VY, X, Y
 from mclq_core.flight.safety_value.tuning import LANES
 
-_WALKING_ON, _PURSUING, _STYLES = 0, 1, len(tuning.AIM_LEADS)
+_WALKING_ON, _PURSUING, _INTERCEPTING, _STYLES = range(4)
 _HALF, _ARRIVED, _ZERO = map(np.float32, (0.5, 1e-2, 0.0))  # in float32 the rollouts are twice as quick
 _CLOSEST, _CROWDING = 0, LANES  # where each begins in an outcome
 
+# A ReachableSet for compiled code, with how much its chases count.
+_CHASER = np.dtype([(name, float) for name in (
+    "x", "y", "vx", "vy", "margin", "pursuit", "speed", "steering", "sharp_speed",
+    "weight",  # the share of what their chase would cost that counts
+    "relief",  # a meeting t s away counts as relief · t² m wider, since there is time to plan again
+)])  # fmt: skip
+
+
+def chasers_of(crowd: Crowd, max_speed: float) -> np.ndarray:
+    """Treating everyone as a chaser would have the drone flee ahead of people whom a step aside lets pass."""
+    rows, fastest, company = [], tuning.OUTRUN_SHARE * max_speed, len(crowd.sets) > 1
+    for each, margin in zip(crowd.sets, crowd.margins.tolist(), strict=True):
+        position, velocity, passing = each.position, each.velocity, 1 - each.pursuit
+        speed = min(each.speed, max(fastest, passing * abs(velocity)))
+        futile = ramp(abs(velocity), fastest, max_speed)  # no hedge helps against someone who is this fast
+        discount = tuning.DISCOUNT_IN_COMPANY if company else max(tuning.DISCOUNT_ALONE, futile)
+        rows.append((
+            position.real, position.imag, velocity.real, velocity.imag, margin,
+            each.pursuit, speed, each.steering, min(each.sharp_speed, fastest),
+            1 - min(passing + futile / 2, 1.0) * discount,
+            tuning.RELIEF + company * passing * tuning.RELIEF_IN_COMPANY,
+        ))  # fmt: skip
+    return np.array(rows, _CHASER)
+
 
 @kernel
-def _is_chased(people: np.ndarray) -> bool:
-    least = 1.0
-    for p in range(len(people)):
-        least = min(least, people[p].doubt)
-    return least < tuning.SURE_DOUBT
+def _is_chaser(person: Any) -> bool:
+    return bool(person.pursuit > CHASING)
 
 
 @kernel
-def _chaser_dynamics(person: Any, style: int, seconds: float) -> tuple[float, float]:
-    """A person's speed in one style, and the share of a turn that they make in `seconds`."""
-    veering = person.doubt if style == _PURSUING else 0.0
-    faster = max(math.sqrt(person.vx**2 + person.vy**2) - person.chase_speed, 0.0)
-    steering = 1 - math.exp(-seconds / (tuning.REACTION_SECONDS + veering * tuning.VEER_SECONDS))
-    return person.chase_speed + veering * faster, 0.0 if style == _WALKING_ON else steering
+def _chaser_dynamics(person: Any, style: int, seconds: float) -> tuple[float, float, float]:
+    """How far ahead of the drone they aim in one style, their speed, and the share of a turn in `seconds`."""
+    if style == _INTERCEPTING:
+        return tuning.INTERCEPT_SECONDS, person.sharp_speed, 1 - math.exp(-seconds / REACTION_SECONDS)
+    return 0.0, person.speed, 1 - math.exp(-seconds * person.steering) if style == _PURSUING else 0.0
 
 
 @kernel
@@ -64,10 +87,10 @@ def chasers_after(states: np.ndarray, steps: int, people: np.ndarray, fence: Fen
     for p in range(len(people)):
         for style in range(_STYLES):
             chaser = people[p].x, people[p].y, people[p].vx, people[p].vy
-            speed, steering = _chaser_dynamics(people[p], style, STEP_SECONDS)
+            lead, speed, steering = _chaser_dynamics(people[p], style, STEP_SECONDS)
             for k in range(steps):
                 drone = states[k].x, states[k].y, states[k].vx, states[k].vy
-                chaser = _step(chaser, drone, tuning.AIM_LEADS[style], speed, steering, STEP_SECONDS, fence)
+                chaser = _step(chaser, drone, lead, speed, steering, STEP_SECONDS, fence)
             for j in range(4):
                 chasers[p, style, j] = chaser[j]
     return chasers
@@ -80,8 +103,8 @@ def _chase(
 ) -> None:  # fmt: skip
     """Bring one chase into `outcome`: each lane's closest approach, and its ∫ max(near − gap, 0)² dt."""
     single = np.float32
-    speed, steering = _chaser_dynamics(person, style, tuning.STEP_SECONDS)
-    lead, seconds, within = single(tuning.AIM_LEADS[style]), single(tuning.STEP_SECONDS), single(near)
+    ahead, speed, steering = _chaser_dynamics(person, style, tuning.STEP_SECONDS)
+    lead, seconds, within = single(ahead), single(tuning.STEP_SECONDS), single(near)
     pace, share = single(speed), single(steering)
     walls = Fence(single(fence.west), single(fence.south), single(fence.east), single(fence.north))  # type: ignore[arg-type]
     per_speed_squared = single(1 / (start[2] ** 2 + start[3] ** 2 + 1e-6))
@@ -93,7 +116,7 @@ def _chase(
         own[closest + i], own[crowding + i] = math.inf, 0.0
     for k in range(tuning.HORIZON_STEPS):
         relief = single(person.relief * (k * tuning.STEP_SECONDS) ** 2 - person.margin)
-        surge = single(0.0 if style else tuning.SURGE * person.doubt * (k + 1) * tuning.STEP_SECONDS)
+        surge = single(0.0 if style else tuning.SURGE * (1 - person.pursuit) * (k + 1) * tuning.STEP_SECONDS)
         for i in range(min(count, LANES)):
             chaser = own[X + i], own[Y + i], own[VX + i], own[VY + i]
             drone = paths[k, X + i], paths[k, Y + i], paths[k, VX + i], paths[k, VY + i]
@@ -127,9 +150,10 @@ def values_of(
     for i in range(count):
         walked[_CLOSEST + i], walked[_CROWDING + i] = math.inf, 0.0
         unavoidable = min(unavoidable, lanes[PENETRATION + i])
+    least, worst, closest, is_chased = math.inf, 0, math.inf, False
     for p in range(len(people)):
         _chase(paths, count, fence, people[p], chasers[p, _WALKING_ON], _WALKING_ON, near, walked)
-    least, worst, closest, is_chased = math.inf, 0, math.inf, _is_chased(people)
+        is_chased |= _is_chaser(people[p])
     for suspect in range(1 if is_chased else len(people)):
         if only >= 0 and suspect != only:
             continue
@@ -137,8 +161,8 @@ def values_of(
             chased[i] = walked[i]
         weight, best = 0.0, 0
         for p in range(len(people)):
-            if people[p].doubt < tuning.SURE_DOUBT if is_chased else p == suspect:
-                weight = max(weight, people[p].chase_weight)
+            if _is_chaser(people[p]) if is_chased else p == suspect:
+                weight = max(weight, people[p].weight)
                 for style in range(_PURSUING, _STYLES):
                     _chase(paths, count, fence, people[p], chasers[p, style], style, near, chased)
         for i in range(count):

@@ -21,10 +21,8 @@ from mclq_core.flight.model.motion import trajectory_from
 from mclq_core.flight.model.response import Step
 from mclq_core.flight.safety_value import backup_policies, backup_search, tuning
 from mclq_core.flight.safety_value.backup_policies import LANES_SIZE, POLICY, X, Y
-from mclq_core.flight.safety_value.chases import chasers_after, values_of
-from mclq_core.flight.safety_value.intent import IntentFilter
-from mclq_core.flight.safety_value.margins import Margins
-from mclq_core.flight.safety_value.setup import Setup
+from mclq_core.flight.safety_value.chases import chasers_after, chasers_of, values_of
+from mclq_core.flight.safety_value.setup import Margins, Setup
 from mclq_core.flight.safety_value.tuning import LANES
 
 _DELTAS = (tuning.POSITION_DELTA, tuning.POSITION_DELTA, tuning.VELOCITY_DELTA, tuning.VELOCITY_DELTA)
@@ -52,13 +50,13 @@ class SafetyValueEstimator:
     """Keeps the gradients and the backups from tick to tick, so that neither jumps."""
 
     def __init__(self) -> None:
-        self._intent, self._spare, self._ticks = IntentFilter(), 0.0, 0
+        self._spare, self._ticks = 0.0, 0
         self._backup, self._gradients = np.zeros((STEPS, 2)), np.zeros((len(CHECKPOINTS), len(_DELTAS)))
         self._best, self._last_place = np.zeros(_STATES, POLICY), np.full(2, math.nan)
 
     def update(self, estimate: Estimate, last_plan: np.ndarray, setup: Setup) -> SafetyValue:
         margins, max_speed = setup.margins, setup.values["drone.max_speed"]
-        people = self._intent.update(estimate.elapsed, estimate.crowd, estimate.motion, max_speed)
+        people = chasers_of(estimate.crowd, max_speed)
         values, offsets, closest = np.full(_STATES, math.inf), np.zeros(len(CHECKPOINTS)), math.inf
         if len(people):
             closest = _evaluate(
@@ -68,10 +66,10 @@ class SafetyValueEstimator:
             )  # fmt: skip
         self._ticks += 1
         now, *planned = values.tolist()
-        self._spare += tuning.SPARE_BLEND * (margins.spare(min(now, *planned)) - self._spare)
+        self._spare += tuning.RENEWED * (margins.spare(min(now, *planned)) - self._spare)
         if margins.preferred_value > margins.target_value:
             offsets += [margins.pull(value) for value in planned]
-        chased = 1 - min(people["doubt"].tolist(), default=1.0)
+        chased = max((each.pursuit for each in estimate.crowd.sets), default=0.0)
         gradients = self._gradients if len(people) else np.zeros_like(self._gradients)
         return SafetyValue(now, tuple(planned), chased, closest, self._backup, offsets, gradients)
 
@@ -108,10 +106,10 @@ def _blend_gradient(values: np.ndarray, usable: bool, gradient: np.ndarray) -> N
     square = 0.0
     for j in range(len(_DELTAS)):
         square += ((values[2 * j] - values[2 * j + 1]) / (2 * _DELTAS[j])) ** 2
-    scale = tuning.MAX_GRADIENT / max(math.sqrt(square), tuning.MAX_GRADIENT) if usable else 0.0
+    scale = 1 / max(math.sqrt(square), 1.0) if usable else 0.0  # V can jump where the best policy changes
     for j in range(len(_DELTAS)):
         newest = scale * (values[2 * j] - values[2 * j + 1]) / (2 * _DELTAS[j])
-        gradient[j] += tuning.GRADIENT_BLEND * (newest - gradient[j])
+        gradient[j] += tuning.RENEWED * (newest - gradient[j])
 
 
 @entry_point
@@ -125,7 +123,7 @@ def _evaluate(
     limits = unpack_limits(packed_limits, states[0], tuning.HORIZON_STEPS * tuning.STEP_SECONDS)
     roll_out(plan, states, np.empty((0, 2)), limits)
     lanes, values, policies = np.empty(LANES_SIZE), np.empty(LANES), np.empty(LANES, POLICY)
-    step, fence, near, closest_now = Step(*packed_step), limits.fence, target + tuning.CROWDED_WITHIN, 0.0
+    step, fence, near, closest_now = Step(*packed_step), limits.fence, target + tuning.BAND, 0.0
     for s in range(_STATES):
         k = CHECKPOINTS[s - 1] if s else 0
         state, chasers = states[k], chasers_after(states, k, people, fence)

@@ -32,16 +32,14 @@ class Navigator:
 
     def route(
         self, goal: Goal, estimate: Estimate, values: Values, passing_distance: float | None, hold: bool
-    ) -> tuple[Goal, Estimate]:
-        """The goal to fly now, and `estimate` with only those standing whom the route has to pass.
+    ) -> Goal:
+        """The goal to fly now.
 
         People who stand are passed at `passing_distance`, or with None ignored. `hold` sets `goal` aside.
         """
         room = peopled = Room.of(values)
         if passing_distance is not None:
             peopled = self._standing.as_obstacles(room, estimate.crowd, passing_distance)
-        if estimate.crowd.standing.any():
-            estimate = replace(estimate, crowd=self._standing.to_be_passed(estimate.crowd, peopled, goal))
         rooms = (peopled, room) if peopled.people else (room,)
         drone, max_speed = (estimate.motion.x, estimate.motion.y), values["drone.max_speed"]
         if goal.speed > max_speed:
@@ -54,14 +52,14 @@ class Navigator:
         elif goal.radius:
             self.progress.on_orbit(cruised, goal.point, goal.radius, drone)
         if self._anchor:
-            return Goal(self._anchor, min(tuning.RETURN_SPEED, max_speed)), estimate
+            return Goal(self._anchor, min(tuning.RETURN_SPEED, max_speed))
         if goal.desired is not None:
             scale = max_speed / max(math.hypot(*goal.desired), max_speed)
-            return Goal(drone, desired=(goal.desired[0] * scale, goal.desired[1] * scale)), estimate
+            return Goal(drone, desired=(goal.desired[0] * scale, goal.desired[1] * scale))
         if goal.radius:
-            return self._orbit(drone, rooms, goal), estimate
+            return self._orbit(drone, rooms, goal)
         approach = self._pass if goal.passing else self._hover
-        return Goal(approach(cruised, drone, rooms, goal.point), goal.speed), estimate
+        return Goal(approach(cruised, drone, rooms, goal.point), goal.speed)
 
     def _hover(self, cruised: float, drone: Point, rooms: Rooms, place: Point) -> Point:
         # Once it is as near as it may come, it does not circle whoever stands there to gain a little.

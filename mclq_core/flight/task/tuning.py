@@ -13,7 +13,7 @@ NARROWNESS_COST = 4.0  # m of route for each m that it lacks of that
 LEG_TESTS_A_TICK = 30_000  # of a leg against an obstacle, so that no search makes a tick late
 
 ORBIT_SPACING = 0.1  # m between the points at which an orbit is tested against the obstacles
-ORBIT_LOOKAHEAD = 1.0  # m along the orbit at which an obstacle on it is first gone round
+ORBIT_LOOKAHEAD = 0.8  # m along the orbit at which an obstacle on it is first gone round
 SHORTEST_POCKET = 1.5  # times that: a shorter free stretch behind a person is a trap, and is left out
 CUTTING_ACROSS = 0.75  # of the radius, inside which the drone's bearing says little of its progress
 

@@ -8,10 +8,10 @@ from scipy.optimize import linprog, minimize
 
 from mclq_core.evaluation.firmware import FirmwareResponse
 from mclq_core.flight.command import STEP_SECONDS, STEPS
+from mclq_core.flight.estimate.reachable import deviation
 from mclq_core.flight.filter.check import check_plan
 from mclq_core.flight.model.limits import pack_limits
 from mclq_core.flight.model.projection import project, project_softly
-from mclq_core.flight.safety_value.margins import reach
 from mclq_core.flight.settings import PILOT
 
 VALUES = PILOT.resolve(None)
@@ -28,12 +28,12 @@ def judged(command, person=(50, 50), velocity=(0, 0), motion=(0,) * 8, values=VA
 def test_the_reach_is_the_furthest_that_an_optimiser_can_take_a_person(step):
     margin = {"type": "ineq", "fun": lambda change: 2.0 - change @ change}
     found = minimize(lambda change: -STEP_SECONDS * change[:step].sum(), np.zeros(STEPS), constraints=margin)
-    assert reach(2.0)[step] == pytest.approx(-found.fun, abs=1e-5)
+    assert deviation(2.0)[step] == pytest.approx(-found.fun, abs=1e-5)
 
 
 def test_the_reach_is_nothing_at_no_margin_and_finite_at_an_infinite_one():
-    assert not reach(0.0).any()
-    assert np.isfinite(reach(math.inf)).all()
+    assert not deviation(0.0).any()
+    assert np.isfinite(deviation(math.inf)).all()
 
 
 @pytest.mark.parametrize("command", [(0.5, 0), (1.5, 0), (-1.0, 1.0)])
@@ -47,7 +47,7 @@ def test_the_path_is_that_of_the_firmware(command):
 def test_a_clear_plan_passes_unchanged_with_its_worst_case_clearance():
     verdict = judged((0, 0), person=(2, 0), velocity=(-1, 0))
     assert not verdict.commands.any()
-    assert verdict.clearance(reach(1.0)) == pytest.approx(2 - 0.5 - 0.1 * math.sqrt(5))
+    assert verdict.clearance(deviation(1.0)) == pytest.approx(2 - 0.5 - 0.1 * math.sqrt(5))
 
 
 def test_only_the_part_of_a_command_that_heads_for_an_avoided_place_is_taken_out():

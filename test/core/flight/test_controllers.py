@@ -5,7 +5,7 @@ import pytest
 
 from mclq_core import Pilot
 from mclq_core.evaluation import fly
-from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.model.motion import Motion
 from mclq_core.flight.model.response import Response
 from mclq_core.flight.plan.barrier import Barrier

@@ -9,11 +9,8 @@ from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.evaluation.strong_chasers import Ambusher
 from mclq_core.flight.command import STEPS
-from mclq_core.flight.estimate.people import Crowd
-from mclq_core.flight.model.motion import Motion
 from mclq_core.flight.model.response import Response
 from mclq_core.flight.model.room import Room
-from mclq_core.flight.safety_value.intent import IntentFilter
 from mclq_core.flight.safety_value.value import SafetyValue, SafetyValueEstimator
 
 SMALL = {
@@ -92,20 +89,6 @@ def test_in_a_dead_end_the_drone_says_so_and_does_not_fly_at_the_person(make):
     assert (statuses[distances[before] < 1.0] == "cornered").all() and flight.score.outside_fence_m == 0
     towards = (flight.commands * offsets).sum(axis=1) / distances
     assert towards[before][statuses == "cornered"].max() < 0.05
-
-
-@pytest.mark.parametrize(
-    ("velocity", "past", "chases"),
-    [((-1.0, 0), (-0.9, 0.3), True), ((-1.0, 0), (-1.0, 0), False), ((0, 1.0), (0.3, 0.9), False)],
-    ids=["turns after it", "walks straight at it", "turns elsewhere"],
-)
-def test_only_someone_who_turns_after_the_drone_counts_as_a_chaser(velocity, past, chases):
-    intent, motions = IntentFilter(), (np.array([each], float) for each in ((3, 0), velocity, past))
-    crowd = Crowd(("ann",), *motions, np.zeros(1), np.zeros(1))
-    for _ in range(150):
-        (player,) = intent.update(0.02, crowd, Motion(), 1.5)
-    assert player["doubt"] == 0 if chases else player["doubt"] > 0.5
-    assert (player["chase_speed"] > 1.0) == (velocity[0] < 0)
 
 
 def test_an_escape_that_reverses_does_not_jolt_the_command(make, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 from mclq_core import Pilot
 from mclq_core.evaluation import fly, on_ticks
 from mclq_core.evaluation.simulated_people import study_walk
-from mclq_core.flight.estimate.people import Track
+from mclq_core.flight.estimate.tracks import Track
 from mclq_core.flight.settings import PILOT
 from mclq_core.parameters import ParameterError
 
@@ -120,11 +120,11 @@ def test_only_a_person_who_is_no_longer_listed_is_forgotten_and_a_doubtful_one_a
 
 
 def test_the_filter_finds_a_steady_velocity_and_latency_is_predicted_away(make):
-    pilot, track = make({"latency": 0.1}), Track(0, 2, 0)
+    pilot, track = make({"latency": 0.1}), Track(0, 2 + 0j)
     for t in np.arange(0, 2, 0.02):
-        track.update(t, 2, -0.8 * t)
+        track.update(t, [complex(2, -0.8 * t)])
         command = pilot.step(t, HERE, {"ann": (2, -0.8 * t, 1)})
-    assert track.velocity == pytest.approx((0, -0.8), abs=1e-3)
+    assert track.velocity == pytest.approx(-0.8j, abs=1e-3)
     assert command.predicted[0, 0] == pytest.approx((2, -0.8 * (t + 0.1)), abs=1e-3)
 
 

@@ -6,7 +6,7 @@ import pytest
 from mclq_core.evaluation import fly, on_ticks
 from mclq_core.evaluation.margin import deviations
 from mclq_core.evaluation.simulated_people import CENTRAL_RADIUS, OUTER_RADIUS, STATION_BEARINGS, study_walk
-from mclq_core.flight.estimate.people import Crowd
+from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.predict.predictors import Stations
 from mclq_core.flight.settings import PILOT
 from mclq_core.plugins import TIMES, load, unhurried

@@ -1,7 +1,5 @@
 """At any walking pace, the drone is half a metre away or on the floor."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -9,9 +7,10 @@ from mclq_core import Pilot
 from mclq_core.evaluation import fly
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.evaluation.firmware import FirmwareClimb
-from mclq_core.flight.filter.protective_landing import time_left, time_to_land
+from mclq_core.flight.filter.protective_landing import time_to_land
 from mclq_core.flight.filter.tuning import DESCENT_SPEED, FLOOR
 from mclq_core.flight.model.room import Room
+from mclq_core.flight.settings import PILOT
 
 ROOM = {"fence.min": (-2.5, -2.5, 0), "fence.max": (2.5, 2.5, 3), "task.kind": "hover"}
 
@@ -37,30 +36,7 @@ def test_the_time_to_land_is_that_of_the_firmware_or_a_little_more(height, climb
         body.step(climb)
     while z > FLOOR:
         z, ticks = z + 0.02 * body.step(-DESCENT_SPEED), ticks + 1
-    assert -0.02 <= time_to_land(height, climb) - 0.02 * ticks < 0.08
-
-
-@pytest.mark.parametrize("distance", [1.0, 1.7])
-def test_the_time_left_of_a_hovering_drone_is_the_gap_over_the_speed(distance):
-    velocity = np.array([[0.0, 0.0], [-1.0, 0.0]])
-    seconds, who = time_left(
-        np.zeros((13, 2)), np.array([[0, 0.8], [distance, 0]]), velocity, velocity, False
-    )
-    assert (seconds, who) == (pytest.approx(distance - 0.5 - 0.12), 1)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_no_walker_who_only_veers_gently_arrives_before_the_wary_time(seed):
-    random, times = np.random.default_rng(seed), np.arange(0, 1.2, 0.01)
-    place, velocity, drift = 1.5 * np.exp(6j * random.random()), 1.3 + 0j, complex(*random.normal(0, 0.4, 2))
-    velocity *= -place / abs(place) * np.exp(1j * random.normal(0, 0.3))
-    path, start, pace = (
-        np.array(z).reshape(-1, 1).view(float) for z in (drift * times[::10], place, velocity)
-    )
-    seconds, _ = time_left(path, start, pace, pace, True)
-    turns = np.exp(1j * np.linspace(-1, 1, 41)[:, None] / 1.3 * times)  # at up to 1 m/s²
-    gaps = abs(place + 0.01 * np.cumsum(velocity * turns, axis=1) - drift * times).min(axis=0)
-    assert seconds < math.inf and (gaps[times <= seconds] > 0.5).all()
+    assert -0.02 <= time_to_land(height, climb, PILOT.resolve({})) - 0.02 * ticks < 0.08
 
 
 @pytest.mark.parametrize(

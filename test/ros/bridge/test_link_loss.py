@@ -83,7 +83,7 @@ def test_a_protective_landing_is_not_slowed_by_a_lost_link():
         if rig.run(0.02, until=lambda: rig.machine.protection == "setting_down") == 0:
             break
     drills.play("radio-lost", rig.drone, rig.air)
-    allowed = time_to_land(rig.position[2], climb=0.0)
+    allowed = time_to_land(rig.position[2], 0.0, rig.settings)
     assert rig.position[2] > 0.3 and rig.run(2, until=lambda: not rig.drone.body.airborne) < allowed
 
 
