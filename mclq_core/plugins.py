@@ -11,8 +11,7 @@ from mclq_core.flight.plan.situation import Controller, Situation
 from mclq_core.flight.plugins.guard import PluginError, unhurried
 from mclq_core.flight.plugins.loading import load
 from mclq_core.flight.predict.predictors import Predictor
-from mclq_core.flight.task.goal import Goal
-from mclq_core.flight.task.tasks import Task
+from mclq_core.flight.task.tasks import Goal, Task
 
 __all__ = [
     "STEPS",

@@ -22,7 +22,7 @@ from mclq_core.evaluation.score import INTRUSION_METRES
 from mclq_core.evaluation.strong_chasers import Ambusher, Herder
 from mclq_core.flight.command import TICK_SECONDS
 from mclq_core.flight.model.room import Room
-from mclq_core.flight.task.places import free_place
+from mclq_core.flight.task.route import free_place
 from mclq_core.flight.task.tuning import KEPT_GAP
 from mclq_core.parameters import Values, is_plugin
 

@@ -18,8 +18,7 @@ from mclq_core.flight.plugins.adapters import PluginController, PluginTask, make
 from mclq_core.flight.plugins.guard import PluginError
 from mclq_core.flight.plugins.loading import plugins_in
 from mclq_core.flight.predict.predictors import ConstantVelocity, Predictor
-from mclq_core.flight.task.goal import Goal
-from mclq_core.flight.task.tasks import TASKS, Hover, Task
+from mclq_core.flight.task.tasks import TASKS, Goal, Hover, Task
 from mclq_core.parameters import Values, is_plugin
 
 Part = TypeVar("Part")

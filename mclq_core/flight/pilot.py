@@ -80,11 +80,8 @@ class Pilot:
         """Forget every track, the task's progress and the last plan. Call it to fly again after a landing."""
         self._time: float | None = None
         self._drone, self._tracks, self._navigator = DroneFilter(), Tracks(), Navigator()
-        self._safety, self._filter, self._landing = (
-            SafetyValueEstimator(),
-            SafetyFilter(),
-            ProtectiveLanding(),
-        )
+        self._safety, self._filter = SafetyValueEstimator(), SafetyFilter()
+        self._landing = ProtectiveLanding()
         self._status, self._last_plan = StatusReporter(), np.zeros((STEPS, 2))
         self._components.reset()
 
@@ -120,7 +117,9 @@ class Pilot:
         # Task.
         goal = parts.goal(estimate, navigator.arrived, values)
         passing_distance = margins.passing_distance if parts.avoids_people else None
-        goal = navigator.route(goal, estimate, values, passing_distance, hold or bool(parts.failure))
+        goal, estimate = navigator.route(
+            goal, estimate, values, passing_distance, hold or bool(parts.failure)
+        )
         # Safety value.
         safety = self._safety.update(estimate, self._last_plan, setup)
         margin, clearance = self._safety.afforded(margins)

@@ -35,6 +35,10 @@ class ReachableSet(NamedTuple):
     steering: float  # 1/s at which their velocity would turn into that
     sharp_speed: float  # m/s at which they could do so with a chaser's steering, whoever they are
 
+    @property
+    def radius(self) -> float:
+        return self.body + self.stale
+
     def disc(self, seconds: float, effort: float = 1.0) -> tuple[complex, float]:
         """The centre and radius of where they could be in `seconds`, with a share `effort` of that steering.
 
@@ -63,14 +67,14 @@ def reachable_set(track: Track, t: float, alone: bool, values: Values) -> Reacha
     position = track.position + track.velocity * (min(age, tuning.COAST_SECONDS) + values["latency"])
     stale = min(values["people.stale_speed"] * age, tuning.MAX_STALE_MARGIN)
     # Tracked hands count by how far they have lately reached, so that the drone does not flee each swing.
-    body = max(values["people.reach"], track.reach) - USUAL_REACH + track.noise
+    body = max(values["people.reach"], track.reach + tuning.HAND) - USUAL_REACH + track.noise
     # Anyone may come at the drone. More is expected of one who has just sped up or turned, or gives chase.
     least = tuning.SLOW_WALK + alone * (1 - track.standing) * (tuning.WALK - tuning.SLOW_WALK)
     speed = max(track.past_speed + track.spurt, least)
     lag = tuning.VEER_SECONDS + track.pursuit * (tuning.REACTION_SECONDS - tuning.VEER_SECONDS)
     steering = min(1 / lag + tuning.AGILITY * abs(track.turn) / speed, 1 / tuning.REACTION_SECONDS)
     # In company only a chaser's approach counts, since a hedge against one person leads into another's way.
-    approach = max(track.approach + track.aimed * track.spurt, least)
+    approach = max(track.approach + track.aimed * track.spurt * (1 - track.pursuit), least)
     sharp_speed = least + (1.0 if alone else track.pursuit) * (approach - least)
     return ReachableSet(position, track.velocity, body, stale, track.pursuit, speed, steering, sharp_speed)
 
@@ -81,9 +85,8 @@ def deviation(margin: float) -> np.ndarray:
     Deviations of velocity with Σ|δ|² ≤ λ lead, by Cauchy-Schwarz, at most dt · √(kλ) away in k steps.
     """
     k = np.arange(STEPS + 1.0)
-    return np.asarray(
-        STEP_SECONDS * np.minimum(np.sqrt(k * min(margin, 1e6)), 2 * tuning.MAX_PERSON_SPEED * k)
-    )
+    turning_back = 2 * tuning.MAX_PERSON_SPEED * k  # the most that anyone can do, whatever λ allows
+    return np.asarray(STEP_SECONDS * np.minimum(np.sqrt(k * min(margin, 1e6)), turning_back))
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ class Crowd:
     @property
     def radii(self) -> np.ndarray:
         """Metres by which each is wider than usual: for their arms, and the noise and age of the fix."""
-        return np.array([each.body + each.stale for each in self.sets]) if self.sets else self.stale
+        return np.array([each.radius for each in self.sets]) if self.sets else self.stale
 
     @property
     def margins(self) -> np.ndarray:

@@ -59,7 +59,8 @@ class Track:
         self.aimed = 0.0  # from 0 to 1: how straight they are heading for the drone
         self.approach = 0.0  # m/s at which they have lately done so
         self.pursuit = 0.0  # from 0 to 1: how surely they are giving chase
-        self._raw_velocity = self._last_miss = self._lasting_change = 0j
+        self._raw_velocity = self._lasting_change = 0j
+        self._last_fix, self._last_rate = position, complex(math.nan)
         self._spot, self._began, self._evidence = position, time, 0.0
 
     def update(self, time: float, points: Points) -> None:
@@ -69,11 +70,23 @@ class Track:
         self.time, head, seen = time, points[0], [point for point in points if point is not None]
         if head is None:  # the hands then stand for the head, with as much noise as they swing
             head, self.noise = sum(seen) / len(seen), max(self.noise, self.reach / 2)
+        self._learn_noise(interval, head)
         self._filter(interval, head)
         kept = math.exp(-interval / tuning.LEARNING_SECONDS)
-        self.reach = max(self.reach * math.sqrt(kept), *(abs(point - self.position) for point in seen))
+        self.reach = max(self.reach * math.sqrt(kept), max(abs(point - self.position) for point in seen))
         self._settle(interval, kept)
         self._remove_sway(interval / (interval + tuning.PAST_SECONDS))
+
+    def _learn_noise(self, interval: float, fix: complex) -> None:
+        """Three fixes of a person lie all but on a line. With noise σ, the last is about √12 σ off it."""
+        off_line = abs(fix - self._last_fix - self._last_rate * interval)
+        self._last_fix, self._last_rate = fix, (fix - self._last_fix) / interval
+        if interval < STEP_SECONDS and off_line < tuning.JUMP:
+            variance = min(
+                off_line**2 / 12, (3 * self.noise + 0.01) ** 2
+            )  # one glitch is not taken for noise
+            renewed = interval / min(self.time - self._began, tuning.LEARNING_SECONDS / 2)
+            self.noise = math.sqrt(self.noise**2 + renewed * (variance - self.noise**2))
 
     def _filter(self, interval: float, fix: complex) -> None:
         """An alpha-beta filter, whose memory is just long enough to tell a step from this tracker's noise."""
@@ -81,15 +94,10 @@ class Track:
         if interval > tuning.COAST_SECONDS or abs(miss) > tuning.JUMP + tuning.SLOW_WALK * interval:
             self.position, self._raw_velocity, self.past_velocity = fix, 0j, 0j
             return
-        # A movement makes one miss like the last, and noise does not. One glitch is not taken for noise.
-        variance = min(abs(miss - self._last_miss) ** 2 / 6, (3 * self.noise + 0.01) ** 2)
-        if interval < STEP_SECONDS:
-            renewed = interval / min(self.time - self._began, tuning.LEARNING_SECONDS / 2)
-            self.noise = math.sqrt(self.noise**2 + renewed * (variance - self.noise**2))
         # The variance of the filter's velocity is noise² · interval / (4 · memory³).
         memory = (interval * (self.noise / (2 * tuning.VELOCITY_NOISE)) ** 2) ** (1 / 3)
         to_position, to_velocity = gains(interval, max(memory, tuning.LEAST_MEMORY))
-        self.position, self._last_miss = fix - (1 - to_position) * miss, miss
+        self.position = fix - (1 - to_position) * miss
         self._raw_velocity += to_velocity * miss
 
     def _settle(self, interval: float, kept: float) -> None:
@@ -97,7 +105,7 @@ class Track:
         self._spot = self.position + _limited(kept * (self._spot - self.position), 2 * tuning.SPOT)
         straying = abs(self.position + tuning.TREND_SECONDS * self._raw_velocity - self._spot)
         settled = self.standing + (interval / tuning.LEARNING_SECONDS if straying < tuning.SPOT else 0.0)
-        self.standing = min(settled, ramp(straying, tuning.OFF_SPOT, tuning.SPOT))
+        self.standing = min(settled, ramp(straying, 2 * tuning.SPOT, tuning.SPOT))
 
     def _remove_sway(self, renewed: float) -> None:
         """A change of velocity is a turn if it is large or if it lasts. Sway is small, and swings back."""

@@ -12,10 +12,7 @@ COAST_SECONDS = 1.0  # without a fix, after which a velocity says nothing
 PAST_SECONDS = 0.4  # over which their velocity is averaged, to tell a turn or a spurt by
 LEARNING_SECONDS = 3.0  # over which their tracker's noise, their arms' reach and their spot are learnt
 SWAY = 0.22  # m/s; a head's velocity swings by less than this, and swings back within a stride
-SPOT, OFF_SPOT = (
-    0.4,
-    0.7,
-)  # m within which someone who stands and works keeps their head, and beyond which not
+SPOT = 0.38  # m within which someone who stands and works keeps their head; at twice that they have left
 TREND_SECONDS = 0.7  # ahead, at which their place counts for that; and in which an approach is believed
 
 # The evidence that they give chase, as the log-odds for someone who is alone with the drone.
@@ -23,10 +20,10 @@ AIMED = 0.26  # rad between their course and the drone, within which they head f
 CLEAR_TURN = 0.13  # m/s of their change of velocity that lie across their course
 EVIDENCE_RATE = 1.1  # for each second of turning after the drone, and against for each of heading elsewhere
 MOST_EVIDENCE = 2.5  # so that a few seconds can change the verdict
-CHASING = 0.7  # the belief above which they are taken to be giving chase
 
 # Where they could be.
 MAX_PERSON_SPEED = 4.0  # m/s that a person is taken to reach indoors
+HAND = 0.06  # m from a tracker on the wrist to the middle of the hand
 MAX_STALE_MARGIN = 2.0  # m; a wider one would leave the drone nowhere to be in a room
 NEXT_STEP = 0.3  # m of the clearance that are for a walker's next step
 SLOW_WALK, WALK = 0.55, 0.7  # m/s at which anyone may come at the drone, and someone who is about alone

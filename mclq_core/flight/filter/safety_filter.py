@@ -38,11 +38,8 @@ class SafetyFilter:
             and min(safety.now, *safety.planned) > margins.target_value + BAND
         ):
             as_asked = check(np.tile(situation.goal.desired, (STEPS, 1)))  # an operator feels any change
-            plan = (
-                as_asked
-                if as_asked.clearance(margins.deviation, STEPS) >= setup.values["clearance"]
-                else plan
-            )
+            if as_asked.clearance(margins.deviation, STEPS) >= setup.values["clearance"]:
+                plan = as_asked
 
         commands = plan.commands
         if blend := self._next_blend(situation, margins, plan.clearance(margins.assured_deviation)):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mclq_core.flight.estimate.state import Estimate
 from mclq_core.flight.model.motion import Point
-from mclq_core.flight.task.goal import Goal
+from mclq_core.flight.task.tasks import Goal
 from mclq_core.parameters import Values
 
 if TYPE_CHECKING:

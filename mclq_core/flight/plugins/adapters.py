@@ -19,7 +19,7 @@ from mclq_core.flight.plugins.guard import STARTING_SECONDS, Guard, NonsenseErro
 from mclq_core.flight.plugins.loading import loaded_class
 from mclq_core.flight.predict.predictors import PREDICTORS, Predictor, nominal_velocities
 from mclq_core.flight.settings import PILOT, ROLES
-from mclq_core.flight.task.goal import Goal
+from mclq_core.flight.task.tasks import Goal
 from mclq_core.parameters import ParameterError, Values, is_plugin
 
 NONSENSE_SPEED = 10.0  # m/s: a faster command or prediction is a mistake of units or of meaning

@@ -15,7 +15,7 @@ from mclq_core.cache import kernel
 from mclq_core.flight.command import STEP_SECONDS
 from mclq_core.flight.estimate.reachable import Crowd
 from mclq_core.flight.estimate.tracks import ramp
-from mclq_core.flight.estimate.tuning import CHASING, REACTION_SECONDS
+from mclq_core.flight.estimate.tuning import REACTION_SECONDS
 from mclq_core.flight.model.geometry import Fence
 from mclq_core.flight.safety_value import tuning
 from mclq_core.flight.safety_value.backup_policies import PENETRATION, VX, VY, X, Y
@@ -52,7 +52,7 @@ def chasers_of(crowd: Crowd, max_speed: float) -> np.ndarray:
 
 @kernel
 def _is_chaser(person: Any) -> bool:
-    return bool(person.pursuit > CHASING)
+    return bool(person.pursuit > 0.5)  # more likely than not
 
 
 @kernel

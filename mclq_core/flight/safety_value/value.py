@@ -19,7 +19,7 @@ from mclq_core.flight.estimate.state import Estimate
 from mclq_core.flight.model.limits import roll_out, unpack_limits
 from mclq_core.flight.model.motion import trajectory_from
 from mclq_core.flight.model.response import Step
-from mclq_core.flight.safety_value import backup_policies, backup_search, tuning
+from mclq_core.flight.safety_value import backup_policies, tuning
 from mclq_core.flight.safety_value.backup_policies import LANES_SIZE, POLICY, X, Y
 from mclq_core.flight.safety_value.chases import chasers_after, chasers_of, values_of
 from mclq_core.flight.safety_value.setup import Margins, Setup
@@ -127,7 +127,7 @@ def _evaluate(
     for s in range(_STATES):
         k = CHECKPOINTS[s - 1] if s else 0
         state, chasers = states[k], chasers_after(states, k, people, fence)
-        backup_search.draw(policies, best_policies, s, tick)
+        backup_policies.draw(policies, best_policies, s, tick)
         for i in range(LANES):
             backup_policies.begin(lanes, i, state, policies[i])
         paths = backup_policies.fly(lanes, LANES, limits, step)
@@ -135,7 +135,7 @@ def _evaluate(
         state_values[s] = values[_best(values)]
         if s == 0:
             _favour_last_backup(paths, values, last_place)
-        backup_search.copy(best_policies[s], policies[_best(values)])
+        backup_policies.copy(best_policies[s], policies[_best(values)])
         if s == 0:
             closest_now = closest
             backup_policies.write_commands(lanes, state, best_policies[s], limits, backup)

@@ -9,12 +9,11 @@ from mclq_core.flight.estimate.state import Estimate
 from mclq_core.flight.model.motion import Point
 from mclq_core.flight.model.room import Room
 from mclq_core.flight.task import tuning
-from mclq_core.flight.task.goal import Goal
 from mclq_core.flight.task.orbit import Detour
-from mclq_core.flight.task.places import free_place
 from mclq_core.flight.task.progress import Progress
-from mclq_core.flight.task.route import Route, in_sight
+from mclq_core.flight.task.route import Route, free_place, in_sight
 from mclq_core.flight.task.standing import StandingPeople
+from mclq_core.flight.task.tasks import Goal
 from mclq_core.parameters import Values
 
 # The room with the people who stand, if any do, and then without them. Where people leave no route, the one
@@ -32,14 +31,16 @@ class Navigator:
 
     def route(
         self, goal: Goal, estimate: Estimate, values: Values, passing_distance: float | None, hold: bool
-    ) -> Goal:
-        """The goal to fly now.
+    ) -> tuple[Goal, Estimate]:
+        """The goal to fly now, and `estimate` with only those standing whom the route has to pass.
 
         People who stand are passed at `passing_distance`, or with None ignored. `hold` sets `goal` aside.
         """
         room = peopled = Room.of(values)
         if passing_distance is not None:
             peopled = self._standing.as_obstacles(room, estimate.crowd, passing_distance)
+        if estimate.crowd.standing.any():
+            estimate = replace(estimate, crowd=self._standing.to_be_passed(estimate.crowd, peopled, goal))
         rooms = (peopled, room) if peopled.people else (room,)
         drone, max_speed = (estimate.motion.x, estimate.motion.y), values["drone.max_speed"]
         if goal.speed > max_speed:
@@ -52,14 +53,14 @@ class Navigator:
         elif goal.radius:
             self.progress.on_orbit(cruised, goal.point, goal.radius, drone)
         if self._anchor:
-            return Goal(self._anchor, min(tuning.RETURN_SPEED, max_speed))
+            return Goal(self._anchor, min(tuning.RETURN_SPEED, max_speed)), estimate
         if goal.desired is not None:
             scale = max_speed / max(math.hypot(*goal.desired), max_speed)
-            return Goal(drone, desired=(goal.desired[0] * scale, goal.desired[1] * scale))
+            return Goal(drone, desired=(goal.desired[0] * scale, goal.desired[1] * scale)), estimate
         if goal.radius:
-            return self._orbit(drone, rooms, goal)
+            return self._orbit(drone, rooms, goal), estimate
         approach = self._pass if goal.passing else self._hover
-        return Goal(approach(cruised, drone, rooms, goal.point), goal.speed)
+        return Goal(approach(cruised, drone, rooms, goal.point), goal.speed), estimate
 
     def _hover(self, cruised: float, drone: Point, rooms: Rooms, place: Point) -> Point:
         # Once it is as near as it may come, it does not circle whoever stands there to gain a little.

@@ -72,6 +72,19 @@ class Route:
         return x + scale * east, y + scale * north
 
 
+@functools.lru_cache(maxsize=256)
+def free_place(room: Room, place: Point, inset: float) -> Point:
+    """`place`, brought `inset` inside the fence and out of the obstacles."""
+    point = np.minimum(np.maximum(place, room.low + inset), room.high - inset)
+    if len(room.obstacles) and gaps(room.obstacles, point[None])[0] < tuning.FREE_GAP:
+        beside = point + (tuning.KEPT_GAP - room.obstacle_gaps(point))[:, None] * room.ways_out(point)
+        others = np.vstack([np.clip(beside, room.low + inset, room.high - inset), corners(room)])
+        others = others[gaps(room.obstacles, others) >= tuning.LEAST_GAP]
+        point = others[np.hypot(*(others - point).T).argmin()] if len(others) else point
+    x, y = point.tolist()
+    return x, y
+
+
 @entry_point
 def _gaps(points: np.ndarray, obstacles: np.ndarray, found: np.ndarray) -> None:
     for i in range(len(points)):

@@ -12,7 +12,7 @@ from mclq_core.flight.plan.barrier import Barrier
 from mclq_core.flight.plan.situation import Situation
 from mclq_core.flight.predict.predictors import ConstantVelocity
 from mclq_core.flight.settings import PILOT
-from mclq_core.flight.task.goal import Goal
+from mclq_core.flight.task.tasks import Goal
 
 baselines = pytest.mark.parametrize("name", ["cbf", "mppi", "ilq"])
 

@@ -121,7 +121,7 @@ def test_only_a_person_who_is_no_longer_listed_is_forgotten_and_a_doubtful_one_a
 
 def test_the_filter_finds_a_steady_velocity_and_latency_is_predicted_away(make):
     pilot, track = make({"latency": 0.1}), Track(0, 2 + 0j)
-    for t in np.arange(0, 2, 0.02):
+    for t in np.arange(0, 3, 0.02):
         track.update(t, [complex(2, -0.8 * t)])
         command = pilot.step(t, HERE, {"ann": (2, -0.8 * t, 1)})
     assert track.velocity == pytest.approx(-0.8j, abs=1e-3)

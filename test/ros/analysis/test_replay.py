@@ -133,7 +133,8 @@ def planned(messages):
             loop.update({"lambda": 6.0})
         tick = loop.tick(t)
         people = [
-            {"name": n, "position": messages.point(*p), "age": tick.ages[n]} for n, p in tick.people.items()
+            {"name": n, "position": messages.point(*p[0]), "age": tick.ages[n]}
+            for n, p in tick.people.items()
         ]
         plan = messages.make(
             "mclq_ros/msg/Plan",

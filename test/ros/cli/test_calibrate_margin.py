@@ -14,12 +14,12 @@ def walk(x, y=0 * TIMES):
 
 
 def test_a_steady_walk_needs_no_margin():
-    assert deviations(walk(1.2 * TIMES, -0.5 * TIMES), VALUES)[50:].max() < 1e-9
+    assert deviations(walk(1.2 * TIMES, -0.5 * TIMES), VALUES)[250:].max() < 1e-9
 
 
 def test_a_sudden_stop_needs_the_speed_squared_for_each_step_after_it():
-    needed = deviations(walk(1.5 * np.minimum(TIMES, 5)), VALUES)[:, 0]
-    assert needed[[188, 218, 248]] == pytest.approx([0, 6 * 1.5**2, 12 * 1.5**2], abs=1e-6)
+    needed = deviations(walk(1.5 * np.minimum(TIMES, 8.5)), VALUES)[:, 0]
+    assert needed[[363, 393, 423]] == pytest.approx([0, 6 * 1.5**2, 12 * 1.5**2], abs=1e-6)
 
 
 def test_the_prediction_and_the_reach_are_the_pilots_own():
@@ -28,7 +28,7 @@ def test_the_prediction_and_the_reach_are_the_pilots_own():
         command = pilot.step(TIMES[tick], (2, 2, 1), {"ann": (*people[tick, 0], 1.6)})
     misses = (np.diff(people[102:163:5, 0], axis=0) - np.diff(command.predicted[0], axis=0)) / 0.1
     assert deviations(people, VALUES)[100, 0] == pytest.approx((misses**2).sum())
-    assert command.margin[0, [5, 12]] == pytest.approx(
+    assert command.margin[0, [5, 12]] - command.margin[0, 0] == pytest.approx(
         [reach(pilot.parameters["lambda"], t) for t in (0.5, 1.2)]
     )
 

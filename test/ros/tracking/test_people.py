@@ -95,7 +95,7 @@ def test_a_hidden_tracker_is_nan_and_the_drone_flies_on(make_room, hidden):
     expected = [[math.nan] * 3 if name in hidden else place for name, place in WORN.items()]
     np.testing.assert_allclose(room.points["ann"], expected, atol=0.005)
     assert (room.ages, room.states) == ({"ann": 0}, {State.FLYING})
-    assert room.rig.inputs.people[0].position == pytest.approx(
+    assert room.rig.inputs.people[0].seen_points[0] == pytest.approx(
         next(iter(without(*hidden).values())), abs=0.005
     )
     np.testing.assert_allclose(room.run(0.1, WORN).points["ann"], [HEAD, LEFT, RIGHT], atol=0.005)
