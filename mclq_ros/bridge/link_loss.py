@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 
-from mclq_core.flight.filter.protective_landing import levelling_height
-from mclq_core.flight.filter.tuning import FLOOR, TOUCHDOWN_SPEED
+from mclq_core.flight.filter.tuning import DESCENT_SPEED
 from mclq_core.parameters import Values
 from mclq_ros.bridge.drift import Drift
 from mclq_ros.bridge.limits import REST_MARGIN
@@ -19,6 +18,7 @@ SINK_SPEED = 1.0  # m/s; quick, since a drone without positions drifts further w
 
 _SPARE_DESCENT = 1.2  # times the height
 _TILT_SECONDS = 0.3  # that braking takes beyond speed / deceleration
+_TURNING_DOWN = 0.25  # s after the last command, until a descent has its speed
 _OVERSHOOT = 1.15  # a drone's true speed can pass its limit by about this much
 _GRAVITY = 9.81
 
@@ -28,19 +28,19 @@ def lands_itself(settings: Values) -> bool:
 
 
 def plan_fallback(
-    height: float, descent: tuple[float, float], motion: Motion, drift: Drift | None, settings: Values
+    height: float, climb: float, deadline: float, motion: Motion, drift: Drift | None
 ) -> Fallback:
-    """For a drone `height` above the floor. `descent` is the commanded and measured climb of a landing.
+    """For a drone `height` above the floor, which is to keep the vertical speed `climb` while it brakes.
 
+    A protective landing has a `deadline` instead: the seconds in which it must be down.
     `drift` is given if the drone loses its positions together with its commands.
     """
-    (climb, rate), speed, falling = descent, abs(motion.velocity), max(height, 0.0) / SINK_SPEED
-    at_rest = BRAKE_AFTER + _TILT_SECONDS + speed / motion.response.limit
-    # A low, fast drone must not touch down sliding, so it levels off to brake wherever it still can.
-    lowest = levelling_height(height + rate * (BRAKE_AFTER + settings["latency"]), rate, settings)
-    if speed > TOUCHDOWN_SPEED and lowest > FLOOR:
-        climb = max(climb, -(lowest - FLOOR) / at_rest)
-    sink_at = max(SINK_AFTER, at_rest - falling)
+    falling = max(height, 0.0) / SINK_SPEED
+    at_rest = BRAKE_AFTER + _TILT_SECONDS + abs(motion.velocity) / motion.response.limit
+    if deadline < math.inf:  # it takes as much of the time to brake as the person leaves it
+        seconds = min(at_rest, deadline - _TURNING_DOWN)
+        climb = -DESCENT_SPEED if seconds * DESCENT_SPEED <= max(height, 0.0) else -height / seconds
+    sink_at = max(SINK_AFTER, at_rest - falling)  # a low, fast drone must not touch down sliding
     times = BRAKE_AFTER, sink_at, sink_at + _SPARE_DESCENT * falling + 0.1
     first, second, last = (drift.foresee(time, motion.velocity, at_rest) if drift else 0j for time in times)
     return Fallback(times, (first, second, last), climb)

@@ -184,10 +184,8 @@ class FlightMachine:
             if sink is None:
                 return self._touch_down(now)
             climb = sink
-        landing = self.state is State.LANDING and climb < 0.0
-        return self._steering.order(
-            now, (x, y, climb), yaw_rate, (climb, protection.rate) if landing else None
-        )
+        landing = self.state is State.LANDING
+        return self._steering.order(now, (x, y, climb), yaw_rate, landing, protection.deadline)
 
     def _arm(self, now: float) -> Order:
         if now - self._entered <= ARM_SECONDS:

@@ -44,6 +44,11 @@ class Protection:
         return self._landing.braking
 
     @property
+    def deadline(self) -> float:
+        """The seconds in which a drone that is setting down must be on the floor, if it brakes."""
+        return self._landing.deadline
+
+    @property
     def rate(self) -> float:
         """The drone's vertical speed."""
         return self._landing.rate

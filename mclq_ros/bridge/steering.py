@@ -50,19 +50,15 @@ class Steering:
         sideways = limits.speed_limited(sideways + fade * drift, settings)
         return (sideways.real, sideways.imag, climb), fade * yaw_rate
 
-    def order(
-        self, now: float, velocity: Vector, yaw_rate: float, descent: tuple[float, float] | None
-    ) -> Order:
-        """The order to fly so. A drone that is landing has a `descent`: its commanded and measured climb."""
+    def order(self, now: float, velocity: Vector, yaw_rate: float, landing: bool, deadline: float) -> Order:
+        """The order to fly so. If its link fails, a `landing` drone goes on down, by the `deadline`."""
         inputs, elapsed, self._time = self._inputs, min(now - self._time, 0.1), now
         self._heading = math.remainder(self._heading + elapsed * yaw_rate, math.tau)
         fallback = None
         if lands_itself(inputs.settings):
-            height, drift = (
-                inputs.pose.position[2] - self._floor,
-                self._drift if self._depends_on_us else None,
-            )
-            fallback = plan_fallback(height, descent or (0.0, 0.0), self.motion, drift, inputs.settings)
+            height, climb = inputs.pose.position[2] - self._floor, min(velocity[2], 0.0) if landing else 0.0
+            drift = self._drift if self._depends_on_us else None
+            fallback = plan_fallback(height, climb, deadline, self.motion, drift)
         return Order("fly", velocity, yaw_rate, self._heading, fallback)
 
     def _track_people(self, now: float) -> None:

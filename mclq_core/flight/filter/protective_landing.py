@@ -32,12 +32,6 @@ def time_to_land(height: float, climb: float, values: Values) -> float:
     return float(tuning.VERTICAL_DELAY + speeding_up + max(height - FLOOR, 0.0) / DESCENT_SPEED)
 
 
-def levelling_height(height: float, climb: float, values: Values) -> float:
-    """The height at which a drone that was told to stop sinking would. Its measured `climb` lags too."""
-    falling, delay = max(-climb, 0.0), tuning.VERTICAL_DELAY + LEAST_MEMORY
-    return float(height - falling * delay - falling**2 / (2 * values["drone.descent_accel"]))
-
-
 def over_furniture(room: Room, place: ArrayLike) -> bool:
     return bool(room.names) and bool(room.obstacle_gaps(place).min() < TOLERANCE)
 
@@ -55,6 +49,7 @@ class ProtectiveLanding:
         self.seconds_left = self.spare_seconds = math.inf  # until they could, and beyond what a landing takes
         self.height = self.rate = 0.0  # m and m/s, when a command that is sent now arrives
         self.braking = False  # whether the caller must bring the drone to rest, since there is time for that
+        self.deadline = math.inf  # s until someone could reach a drone that is setting down, if it braked
         self._fix = -math.inf, 0.0  # its time, and the filtered height
         self._sank_from, self._low_until = 0.0, -math.inf
         self._sets: tuple[ReachableSet, ...] = ()
@@ -86,16 +81,16 @@ class ProtectiveLanding:
         Sinking can be undone, so it goes by all that people could do. Setting down goes by what they are
         likely to do. A `trapped` drone sinks at once, since its next dodge may be a dash past someone.
         """
-        needed = time_to_land(self.height, self.rate, values)
-        lowest = levelling_height(self.height, self.rate, values)
+        falling, needed = max(-self.rate, 0.0), time_to_land(self.height, self.rate, values)
+        stopping = tuning.VERTICAL_DELAY + LEAST_MEMORY + falling / (2 * values["drone.descent_accel"])
+        lowest = self.height - falling * stopping  # if it stopped sinking now; the measured rate lags too
         too_late = self.spare_seconds < 0 and self._likely_arrival(trapped) < needed
-        if too_late and self.height < FLOOR + TOLERANCE and not self.descent:  # it has not left the floor yet
-            return min(wanted, 0.0)
         # Someone who chases faster than the drone flies will get there, so it gives up while it can brake.
         outrun = any(each.pursuit == 1.0 and each.speed > values["drone.max_speed"] for each in self._sets)
-        gives_up = too_late or (
-            outrun and self._time_to_brake(values) < needed + Response.of(values).mean_lag
-        )
+        lag = Response.of(values).mean_lag
+        gives_up = too_late or (outrun and self._time_to_brake(values) < needed + lag)
+        if gives_up and self.height < FLOOR + TOLERANCE and not self.descent:  # it has not left the floor yet
+            return min(wanted, 0.0)
         if gives_up and lowest < DODGE_HEIGHT + TOLERANCE:
             self.set_down()
         furnished = over_furniture(Room.of(values), (self._path[0].real, self._path[0].imag))
@@ -105,10 +100,10 @@ class ProtectiveLanding:
         seconds = 0.0 if trapped or outrun else self.seconds_left
         ceiling = max(FLOOR + DESCENT_SPEED * (seconds - time_to_land(FLOOR, 0.0, values)), DODGE_HEIGHT)
         allowed = -DESCENT_SPEED if too_late else max(tuning.SINK_GAIN * (ceiling - lowest), -DESCENT_SPEED)
-        if allowed < (TOLERANCE if self.descent else min(wanted, 0.0)):
+        # So that it does not bob, it stays low until its whole height has been safe again for a while.
+        if allowed < min(wanted, 0.0) or (self.descent and ceiling < self._sank_from + TOLERANCE):
             self._sank_from = max(self._sank_from, self.height)
             self._low_until = self._fix[0] + tuning.CALM_SECONDS
-        # It stays low until the danger has been gone for a while, so that it does not bob.
         self.descent = "sinking" if self._fix[0] < self._low_until else ""
         if self.descent:
             return max(wanted, 0.0) if furnished else max(min(wanted, allowed, 0.0), -DESCENT_SPEED)
@@ -141,7 +136,8 @@ class ProtectiveLanding:
 
     def _waits_to_brake(self, needed: float, values: Values) -> bool:
         """Decides on `braking`, and whether the last `needed` seconds of the descent can wait for it."""
-        spare, speed = self._time_to_brake(values) - needed, abs(self._path[1] - self._path[0]) / STEP_SECONDS
+        self.deadline = self._time_to_brake(values)
+        spare, speed = self.deadline - needed, abs(self._path[1] - self._path[0]) / STEP_SECONDS
         self.braking |= spare > 0  # once begun it goes on, since a tilt takes too long to undo
         too_fast = speed * math.exp(-needed / Response.of(values).mean_lag) > tuning.TOUCHDOWN_SPEED
         return too_fast and spare > TICK_SECONDS and self.height > DODGE_HEIGHT - TOLERANCE

@@ -24,4 +24,4 @@ UNSEEN = 0.15  # m of radius for the age of a fix, from which a chaser is taken 
 TOLERANCE = 0.05  # m within which a height is reached or furniture is below, and m/s that count as no climb
 
 NOTICE_SECONDS = 0.75  # before someone could reach the drone, at which it counts as cornered
-CALM_SECONDS = 0.4  # for which a danger must be gone before the drone climbs back, or the warning ends
+CALM_SECONDS = 0.3  # for which a danger must be gone before the drone climbs back, or the warning ends

@@ -15,7 +15,7 @@ SURGE = 0.3  # a passer-by may get this share further than predicted, so that no
 CROWDING_COST = 0.15  # m of value for each m²·s spent near someone; it only breaks ties
 PENETRATION_COST = 3.0  # m of value for each m that a policy goes into a surface
 # How much a passer-by's chase counts. In company, a hedge against one person leads into another's way.
-DISCOUNT_ALONE, DISCOUNT_IN_COMPANY = 0.1, 0.6  # shares
+DISCOUNT_ALONE, DISCOUNT_IN_COMPANY = 0.2, 0.6  # shares
 RELIEF, RELIEF_IN_COMPANY = 0.01, 0.04  # m/s²: a meeting t s away counts as relief · t² wider
 
 # The value.

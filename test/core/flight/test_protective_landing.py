@@ -1,5 +1,8 @@
 """At any walking pace, the drone is half a metre away or on the floor."""
 
+import itertools
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -126,3 +129,40 @@ def test_the_simulated_operator_takes_off_again_and_the_floor_is_no_intrusion(ma
     gaps = np.hypot(*(flight.people[:, 0] - flight.path).T)
     assert gaps.min() < 0.3 and (flight.landings, flight.score.intrusions) == (1, 0)
     assert flight.heights[-1] > 0.9 and gaps[np.flatnonzero(flight.landed)[-100:]].min() >= 2
+
+
+@pytest.mark.parametrize("lost_within", [1.4, 1.8, 2.2])
+def test_it_is_not_called_off_when_the_chasers_tracker_is_lost(make, lost_within):
+    pilot = make(ROOM)
+    step, lost = pilot.step, []
+
+    def step_blind(t, drone, people, **options):
+        if lost or np.hypot(*(people["p0"] - drone)[:2]) < lost_within:
+            lost.append(step(t, drone, {"p0": (np.nan,) * 3}, **options))
+            return lost[-1]
+        return step(t, drone, people, **options)
+
+    flight, _ = chased(SimpleNamespace(step=step_blind, reset=pilot.reset, parameters=pilot.parameters), 1.6)
+    assert flight.landings == 1 and flight.score.closest_m > 0.5
+    assert max(command.velocity[2] for command in lost) < 0.1
+
+
+def test_a_chaser_does_not_stop_the_dodge_of_a_caller_who_gives_no_height(make):
+    pilot = make(ROOM)
+    chaser, place = Chaser(Room.of(pilot.parameters), (-2.3, 1.9), 2.0, 0.5), np.zeros(3)
+    for t in np.arange(0, 4, 0.02):
+        command = pilot.step(t, place, {"ann": chaser(t, place)[0]})
+        place[:2] += 0.02 * command.velocity[:2]
+        assert command.descent == ""
+
+
+def test_it_does_not_bob_when_one_person_rushes_past_just_after_another(make):
+    people = np.hstack([walk((0, -5 - behind, 0.8), (6, 7 - behind, 0.8)) for behind in (0.0, 2.0)])
+    descents = []
+    fly(
+        make(ROOM | {"drone.max_speed": 0.1}),
+        people,
+        start=(0, 0),
+        watch=lambda _, c: descents.append(c.descent),
+    )
+    assert [stage for stage, _ in itertools.groupby(descents)] == ["", "sinking", ""]

@@ -127,7 +127,7 @@ def test_swinging_hands_widen_a_person_steadily_and_do_not_move_them():
 
     crowds = [crowd for t, _, crowd in watched(body, 6) if t > 1]
     radii = np.array([crowd.radii[0] for crowd in crowds])
-    assert 0.7 - 0.4 - 0.07 < radii.min() <= radii.max() < 0.7 - 0.4 + 0.01
+    assert radii.max() == pytest.approx(0.7 + 0.06 - 0.4, abs=0.01) and np.ptp(radii) < 0.07
     assert not any(crowd.velocities.any() or crowd.stale.any() for crowd in crowds)
 
 

@@ -9,6 +9,7 @@ from mclq_core import Pilot
 from mclq_core.evaluation.chasers import Chaser
 from mclq_core.flight.model.room import Room
 from mclq_ros.bridge.machine import State
+from mclq_ros.sim import drills
 from mclq_ros.sim.airframe import FALL_HEIGHT
 
 FAR = np.array([-2.5, -2.5, 1.6])
@@ -129,3 +130,43 @@ def test_it_leaves_furniture_before_it_comes_down(make_rig):
     assert rig.come_down()
     path = np.array(rig.path)
     assert path[Room.of(rig.settings).free_space(path) < 0, 2].min() > 0.75
+
+
+@pytest.mark.parametrize("loses_radio", [False, True])
+def test_it_brakes_before_it_touches_down_even_if_the_link_is_lost(make_rig, loses_radio):
+    rig, pilot = make_rig({"link_loss": "land"}).take_off(), Pilot({})
+    chaser, fastest = Chaser(Room.of(rig.settings), FAR[:2], 1.6, lead=0.4), 0.0
+    while rig.position[2] > 0.0 and rig.now < 30:
+        rig.command = tuple(pilot.step(rig.now, rig.position, {"ann": rig.ann}).velocity)
+        rig.ann = np.append(chaser(rig.now, rig.position)[0], 1.6)
+        rig.run(0.02)
+        fastest = max(fastest, math.hypot(*rig.drone.body.velocity[:2]))
+        assert math.dist(rig.position[:2], rig.ann[:2]) > 0.5
+        if loses_radio and rig.machine.protection == "setting_down":
+            drills.play("radio-lost", rig.drone, rig.air)
+    assert rig.position[2] == 0.0 and fastest > 1.2 and rig.drone.body.touchdown_speed < 0.6
+
+
+def test_the_bridge_sets_down_sooner_for_longer_arms_and_a_slower_descent(make_rig):
+    def gap_when_it_sinks(settings):
+        rig = make_rig(settings, start=(2.0, 0.0)).take_off()
+        for x in np.arange(-2.5, 2.0, 0.02):
+            rig.ann = np.array([x, 0.0, 1.6])
+            rig.run(0.02)
+            if rig.machine.protection:
+                break
+        return 2.0 - x
+
+    usual = gap_when_it_sinks({})
+    assert gap_when_it_sinks({"people.reach": 0.7}) == pytest.approx(usual + 0.3, abs=0.05)
+    assert gap_when_it_sinks({"drone.descent_accel": 2.0}) > usual + 0.1
+
+
+@pytest.mark.parametrize(
+    ("build", "descent", "warns"),
+    [("brushless", 4.5, True), ("brushless", 3.6, False), ("brushed", 4.5, False)],
+)
+def test_a_brushless_is_warned_of_a_descent_that_it_cannot_make(make_rig, build, descent, warns):
+    rig = make_rig({"drone.descent_accel": descent}, build=build)
+    rig.run(3)
+    assert any("drone.descent_accel" in warning for warning in rig.machine.warnings) == warns
