@@ -63,10 +63,8 @@ class Steering:
 
     def _track_people(self, now: float) -> None:
         people, motion = self._inputs.people, self.motion
-        points, ages = (
-            {each.name: each.points for each in people},
-            {each.name: now - each.seen for each in people},
-        )
+        points = {each.name: each.points for each in people}
+        ages = {each.name: now - each.seen for each in people}
         tracks = self._tracks.update(now, points, ages, motion.position, motion.velocity, forget_after=0.0)
         self.crowd = crowd_of(tracks, now, self._inputs.settings)
 

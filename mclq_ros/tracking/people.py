@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclq_core.flight.settings import MAX_REACH
 from mclq_ros.tracking.body import Body
 
 Vector = tuple[float, float, float]
@@ -17,7 +18,6 @@ Points = tuple[Vector, ...]  # one for each of a person's trackers, the head or 
 DOUBT_MARK = "?"  # ends the name of a further place where a person may be
 STALE_SECONDS = 0.2
 MOMENT = 0.1  # s for which a tracker may lag behind the others; no longer than the bridge's `timeout.hold`
-REACH = 1.5  # m in the plane from the first tracker, beyond which another is not on the same body
 _WALKS_ON = 1.0  # s for which someone who has gone out of sight is taken to keep their course
 
 
@@ -60,7 +60,7 @@ class Wearer:
         for limb in self.bodies[1:]:
             fix = limb.gate.trusted
             if head and fix and abs(head.time - fix.time) <= MOMENT:
-                is_stray = math.dist(head.position[:2], fix.position[:2]) > REACH
+                is_stray = math.dist(head.position[:2], fix.position[:2]) > MAX_REACH
                 (self._strays.add if is_stray else self._strays.discard)(limb)
         return self._strays
 

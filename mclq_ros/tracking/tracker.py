@@ -9,13 +9,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from mclq_core.flight.settings import MAX_REACH
 from mclq_core.parameters import Values
 from mclq_ros.parameters.tracker import DRONE, bindings
 from mclq_ros.tracking.body import Body
 from mclq_ros.tracking.calibration import Calibration, default_path
 from mclq_ros.tracking.conventions import Conventions
 from mclq_ros.tracking.gate import Fix, Limits
-from mclq_ros.tracking.people import REACH, STALE_SECONDS, Sighting, Wearer
+from mclq_ros.tracking.people import STALE_SECONDS, Sighting, Wearer
 from mclq_ros.tracking.steamvr_source import SteamVRSource
 from mclq_ros.tracking.topics import PoseTopic
 
@@ -206,7 +207,7 @@ def _stray(person: Wearer, body: Body, now: float) -> str:
     if body not in person.strays() or body.age(now) > STALE_SECONDS:
         return ""
     first = person.bodies[0].binding.source
-    return f"{body.binding.source} is over {REACH:g} m from {first}: check that {person.name} wears both"
+    return f"{body.binding.source} is over {MAX_REACH:g} m from {first}: check that {person.name} wears both"
 
 
 def _stillness(body: Body, now: float) -> str:

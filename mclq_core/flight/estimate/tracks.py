@@ -53,7 +53,7 @@ class Track:
         self.past_velocity, self.past_speed = 0j, 0.0  # m/s, averaged over PAST_SECONDS
         self.turn = 0j  # m/s by which their velocity has really changed in that time
         self.spurt = 0.0  # m/s that they may yet gain, to judge by what they just have
-        self.noise = 0.0  # m on each axis
+        self.noise = self._head_noise = 0.0  # m on each axis
         self.reach = 0.0  # m by which their other trackers have lately been from their head
         self.standing = 1.0  # from 0 for someone who walks, to 1 for someone who keeps to one spot
         self.aimed = 0.0  # from 0 to 1: how straight they are heading for the drone
@@ -69,8 +69,12 @@ class Track:
             return
         self.time, head, seen = time, points[0], [point for point in points if point is not None]
         if head is None:  # the hands then stand for the head, with as much noise as they swing
-            head, self.noise = sum(seen) / len(seen), max(self.noise, self.reach / 2)
-        self._learn_noise(interval, head)
+            head, self.noise = sum(seen) / len(seen), max(self._head_noise, self.reach / 2)
+        else:
+            if self.noise > self._head_noise:  # the head is back, and the way from the hands to it is no step
+                self.position = head - self._raw_velocity * interval
+            self._learn_noise(interval, head)
+            self.noise = self._head_noise
         self._filter(interval, head)
         kept = math.exp(-interval / tuning.LEARNING_SECONDS)
         self.reach = max(self.reach * math.sqrt(kept), max(abs(point - self.position) for point in seen))
@@ -82,11 +86,10 @@ class Track:
         off_line = abs(fix - self._last_fix - self._last_rate * interval)
         self._last_fix, self._last_rate = fix, (fix - self._last_fix) / interval
         if interval < STEP_SECONDS and off_line < tuning.JUMP:
-            variance = min(
-                off_line**2 / 12, (3 * self.noise + 0.01) ** 2
-            )  # one glitch is not taken for noise
+            known = self._head_noise
+            variance = min(off_line**2 / 12, (3 * known + 0.01) ** 2)  # one glitch is not taken for noise
             renewed = interval / min(self.time - self._began, tuning.LEARNING_SECONDS / 2)
-            self.noise = math.sqrt(self.noise**2 + renewed * (variance - self.noise**2))
+            self._head_noise = math.sqrt(known**2 + renewed * (variance - known**2))
 
     def _filter(self, interval: float, fix: complex) -> None:
         """An alpha-beta filter, whose memory is just long enough to tell a step from this tracker's noise."""

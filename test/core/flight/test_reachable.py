@@ -138,6 +138,15 @@ def test_hands_stand_for_a_hidden_head_and_a_person_is_stale_only_without_any():
     assert crowd.stale[0] == pytest.approx(0.5)
 
 
+def test_a_head_that_is_seen_again_makes_no_step_and_its_next_one_is_seen_at_once():
+    def body(t):
+        head = 2j + max(t - 3.5, 0)
+        return [None if 1 < t < 3 else head, head + 0.4]
+
+    velocities = np.array([track.velocity for _, track, _ in watched(body, 3.71)])
+    assert abs(velocities[150:175]).max() < 0.25 and velocities[-1].real > 0.8
+
+
 def test_a_tracker_that_no_arm_could_reach_is_avoided_as_someone_else():
     _, crowd = last(lambda t: [4j, 1j], 1)
     assert crowd.names == ("ann", "ann 1?") and crowd.positions[1] == pytest.approx((0, 1))

@@ -134,7 +134,7 @@ def test_a_tracker_that_was_never_seen_refuses_a_take_off_and_one_that_is_hidden
 def test_a_tracker_that_is_not_on_its_wearer_is_avoided_apart_and_does_not_stand_in_for_her(make_room):
     table = {"ann.3": (2.5, 2.5, 0.8)}
     room = make_room(THREE).run(3, WORN | table)
-    assert room.blockers == "SIM-ann.3 is over 1.5 m from SIM-ann: check that ann wears both"
+    assert room.blockers == "SIM-ann.3 is over 1.2 m from SIM-ann: check that ann wears both"
     assert room.run(1, table).ages == {"ann": pytest.approx(1), "ann.3?": 0}
 
 
