@@ -11,7 +11,6 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rcl_interfaces.srv import SetParameters, SetParametersAtomically
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import qos_profile_parameters
 
 from mclq_core.parameters import ParameterError, Schema, Values
 from mclq_ros.nodes.descriptors import announced, descriptor, plain_value, ros_parameter, ros_type
@@ -124,7 +123,7 @@ class TunableNode(Node):
         return SetParametersResult(successful=False, reason=reason)
 
     def _serve_in_step(self) -> None:
-        """Replaces rclpy's two services with ones that wait for the peers, while all else runs on."""
+        """Makes rclpy's two services wait for the peers, while all else runs on."""
 
         async def set_each(request: Any, response: Any) -> Any:
             response.results = [await self._set_in_step([each]) for each in _parameters(request)]
@@ -135,13 +134,11 @@ class TunableNode(Node):
             return response
 
         group = MutuallyExclusiveCallbackGroup()
-        for service in list(self.services):
+        for service in self.services:
             if serve := {SetParameters: set_each, SetParametersAtomically: set_all}.get(service.srv_type):
-                kind, name = service.srv_type, service.srv_name
-                self.destroy_service(service)
-                self.create_service(
-                    kind, name, serve, qos_profile=qos_profile_parameters, callback_group=group
-                )
+                # In place, since a request that has already reached a service would be lost with it.
+                service.callback, service.callback_group = serve, group
+                group.add_entity(service)
         self.create_service(SetParametersAtomically, ADOPT_SERVICE.format(self._role), self._adopt)
 
     async def _set_in_step(self, parameter_list: list[rclpy.Parameter]) -> SetParametersResult:

@@ -17,7 +17,7 @@ RECORDER = Schema(
 PLAYER = Schema(
     FRAME,
     Parameter("bag", "", "Recording to play: anything that `mclq replay` reads", live=False),
-    Parameter("source.people", (), "Topics, frames or body names of the people, each as [NAME=]HEAD+HAND+...; "
+    Parameter("source.people", (), "Topics, frames or body names of the people, each as [NAME=]HEAD+HAND; "
               "our own bags need none",
               item=str, live=False),
     Parameter("source.drone", "", "Topic, frame or body name of the drone", live=False),

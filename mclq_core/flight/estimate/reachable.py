@@ -53,9 +53,11 @@ class ReachableSet(NamedTuple):
         """The seconds until they could be within half a metre of a drone that flies `path` and then stops."""
         reserve = tuning.RESERVE + effort * (tuning.WARY_RESERVE - tuning.RESERVE)
         within, gap = INTRUSION_METRES + reserve * abs(self.velocity), math.inf
-        for k, place in enumerate(path):
+        way = min([abs(place - self.position) for place in path]) - self.radius - within
+        earliest = max(way, 0.0) / max(abs(self.velocity), self.speed)  # the steps before it need no test
+        for k in range(min(int(earliest / STEP_SECONDS), len(path) - 1), len(path)):
             (centre, radius), before = self.disc(k * STEP_SECONDS, effort), gap
-            if (gap := abs(place - centre) - radius - within) <= 0.0:
+            if (gap := abs(path[k] - centre) - radius - within) <= 0.0:
                 return STEP_SECONDS * (k + gap / (before - gap)) if k else 0.0
         return (len(path) - 1) * STEP_SECONDS + gap / self.speed
 

@@ -9,6 +9,7 @@ import rclpy
 import yaml
 from rcl_interfaces.msg import ParameterEvent
 from rcl_interfaces.srv import DescribeParameters, SetParameters
+from rclpy.executors import SingleThreadedExecutor
 
 from mclq_core.parameters import Parameter, ParameterError, Schema
 from mclq_ros.msg import FlightStatus
@@ -246,3 +247,21 @@ def test_a_listener_that_is_found_late_hears_every_value(stage, planner):
     events = stage.collect(ParameterEvent, "/parameter_events")
     stage.until(lambda: events)
     assert {parameter.name for parameter in events[0].changed_parameters} == set(planner.settings)
+
+
+def test_a_change_that_arrives_while_the_node_is_starting_is_answered(ros, monkeypatch):
+    caller, answers, serve_in_step = rclpy.create_node("caller"), [], SchemaNode._serve_in_step
+    client = caller.create_client(SetParameters, "planner/set_parameters")
+
+    def asked_first(node):
+        assert client.wait_for_service(20)
+        parameter = rclpy.Parameter("lambda", value=3.0).to_parameter_msg()
+        answers.append(client.call_async(SetParameters.Request(parameters=[parameter])))
+        serve_in_step(node)
+
+    monkeypatch.setattr(SchemaNode, "_serve_in_step", asked_first)
+    executor = SingleThreadedExecutor()
+    for node in SchemaNode("planner", schemas()["planner"]), caller:
+        executor.add_node(node)
+    executor.spin_until_future_complete(answers[0], timeout_sec=20)
+    assert answers[0].result().results[0].successful
