@@ -20,7 +20,8 @@ class StatusReporter:
         self, status: Status, landing: ProtectiveLanding, situation: Situation, stalled: bool
     ) -> tuple[Status, str]:
         """The status to report in place of the plan's own `status`, and the person that it is due to."""
-        if landing.seconds_left < tuning.NOTICE_SECONDS or situation.safety.trapped:
+        # A low safety value brings the warning forward, but is none by itself while everyone is far off.
+        if landing.seconds_left < tuning.NOTICE_SECONDS * (2 if situation.safety.trapped else 1):
             self._cornered_until = situation.time + tuning.CALM_SECONDS
         if situation.time < self._cornered_until or landing.descent == "setting_down":
             status = "cornered"
