@@ -197,10 +197,10 @@ def test_run_sets_up_once_however_often_it_is_started_and_follows_the_messages(r
         for _ in range(3)
     ]
     outputs, logs = zip(*(racer.communicate(timeout=900) for racer in racers), strict=True)
-    assert list(outputs) == [f"{racer.pid} name position age\n" for racer in racers], logs
+    assert list(outputs) == [f"{racer.pid} name position age limbs\n" for racer in racers], logs
     assert "".join(logs).count("Installing") == "".join(logs).count("Generating") == 1
     assert call(run, "python", "-c", probe, cwd=tmp_path).stderr == ""
 
     with (run.parent / "msg" / "Person.msg").open("a") as file:
         file.write("float64 height\n")
-    assert call(run, "python", "-c", probe, cwd=tmp_path).stdout.endswith("age height\n")
+    assert call(run, "python", "-c", probe, cwd=tmp_path).stdout.endswith("limbs height\n")
